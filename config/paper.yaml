@@ -15,3 +15,4 @@
     disc_fit: three_point
     detours: false
     give_way: false
+    scan_matching: false

@@ -41,6 +41,8 @@
     max_range: 12.0  # m
     sweep_order: last_first
     scan_delay: 0.0  # s
+    round_trip: 0.0  # s
+    scan_matching: true
     allow_empty_scans: false
     disc_fit: least_squares
     max_disc_radius: 0.8  # m
@@ -62,4 +64,5 @@
     cmd_vel_type: auto
     control_rate: 20.0  # Hz
     teleop_timeout: 3.0  # s
+    room_frame: room
     nav2_calls: true

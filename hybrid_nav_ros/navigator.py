@@ -14,17 +14,18 @@ from hybrid_nav_ros.driving.trip import Decision, Trip
 from hybrid_nav_ros.driving.wheels import STOP, Command
 from hybrid_nav_ros.perception.discs import Discs
 from hybrid_nav_ros.perception.grid import Grid
+from hybrid_nav_ros.perception.mapped import Drawn
 from hybrid_nav_ros.perception.marks import RIM
 from hybrid_nav_ros.perception.odometry import Odometry
 from hybrid_nav_ros.perception.scan import Scan
 from hybrid_nav_ros.perception.senses import Senses
-from hybrid_nav_ros.perception.surroundings import Surroundings
-from hybrid_nav_ros.plane import NO_POINTS, Points, Pose
+from hybrid_nav_ros.perception.surroundings import Mover, Surroundings
+from hybrid_nav_ros.plane import Points, Pose
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.parameters import Parameters
 
-__all__ = ['Command', 'Goal', 'Grid', 'Mode', 'Navigator', 'Odometry', 'Parameters', 'Pose',
-           'Scan', 'State', 'Status']
+__all__ = ['Command', 'Goal', 'Grid', 'Mode', 'Mover', 'Navigator', 'Odometry', 'Parameters',
+           'Pose', 'Scan', 'State', 'Status']
 
 LONGEST_TICK = 0.25  # s: a longer one is the clock stepping, and uses up no patience
 
@@ -53,10 +54,24 @@ class Navigator:
         """Why the scans or poses were not fit to drive on at the last step, if they were not."""
         return self._senses.fault(self._time, self.parameters)
 
+    @property
+    def pose(self) -> Pose | None:
+        """Where the robot was at the last step, in the room frame; None before any odometry."""
+        return self._around.measured if self._around else None
+
+    @property
+    def movers(self) -> tuple[Mover, ...]:
+        """Whatever moves or has moved, in the odometry frame."""
+        room = self._senses.odometry_frame.inverse()
+        return tuple(mover._replace(position=room.place(mover.position),
+                                    velocity=room.facing * mover.velocity)
+                     for mover in (self._around.movers if self._around else ()))
+
     def snapshot(self) -> Snapshot:
-        trip = self._trip
+        trip, senses = self._trip, self._senses
         return Snapshot(self._itinerary.goals, self._around, trip.intent if trip else Intent(),
-                        trip.recoveries if trip else 0, self._senses.delay, self._senses.warnings)
+                        trip.recoveries if trip else 0, senses.delay, senses.warnings,
+                        senses.odometry_frame.inverse(), senses.drift)
 
     def configure(self, parameters: Parameters) -> None:
         """Use these parameters from the next step on. Their goal and waypoints are not read."""
@@ -64,19 +79,22 @@ class Navigator:
         if self._trip is not None:
             self._trip.configure(parameters)
 
-    def set_goals(self, goals: Sequence[Goal], relative: bool = False) -> None:
-        """Drive through these goals: in odometry, or `relative` to the robot.
+    def set_goals(self, goals: Sequence[Goal], relative: bool = False, *,
+                  frame: str = 'odom') -> None:
+        """Drive through these goals: in `frame` (odom or room), or else `relative` to the robot.
 
         If the first is within 0.5 m of the one being driven to, that trip goes on.
         """
-        self._itinerary.order(goals, relative, self._time)
+        self._itinerary.order(goals, relative, _is_odometry(frame), self._time)
+        self._itinerary.follow(self._senses.odometry_frame)
         self._spin = False
         if self._trip is None:
             self.status = Status(State.WAITING, 'starting')
 
     def move_goals(self, goals: Sequence[Goal]) -> None:
-        """Correct the goals that are left, as a localisation does, without starting afresh."""
+        """Correct the goals that are left, in their own frame, without starting afresh."""
         self._itinerary.correct(goals)
+        self._itinerary.follow(self._senses.odometry_frame)
 
     def spin(self, angle: float) -> None:
         """Replace any trip by a turn on the spot through any angle (rad, counter-clockwise)."""
@@ -90,38 +108,36 @@ class Navigator:
         self._trip, self.status = None, Status(state, reason)
 
     def plan(self, start: complex, goal: complex) -> Generator[None, None, Points | None]:
-        """Work out a route without driving it, one tick's share at each `next`."""
+        """Work out a route in the room frame without driving it, a tick's share at each `next`."""
         values.numbers('start and goal', [start.real, start.imag, goal.real, goal.imag], 4)
         nowhere = Pose(start.real, start.imag, 0.0)
         around = self._around or Surroundings(nowhere, nowhere)
         if not self.parameters.use_map:
-            around = around._replace(mapped=NO_POINTS)
+            around = around._replace(map=Drawn())
         return preview(start, goal, around, self.parameters.goal_tolerance, self.parameters)
 
     def set_map(self, grid: Grid | None) -> None:
         """Plan through the unseen with this map, once it is placed. Its cells are not copied."""
         self._senses.map.set_grid(grid)
 
-    def place_map(self, frame: Pose) -> None:
-        """Take the pose of the map's frame in the odometry frame."""
-        self._senses.map.place(frame)
+    def place_map(self, pose: Pose, *, frame: str = 'odom') -> None:
+        """Take the pose of the map's own frame in `frame` (odom or room)."""
+        self._senses.map.place(pose, _is_odometry(frame))
 
     def set_keep_out(self, grid: Grid | None) -> None:
         """Stay out of this mask's occupied cells, once it is placed, whatever the scans show."""
-        self._senses.marks.mask.set_grid(grid)
+        self._senses.mask.set_grid(grid)
 
-    def place_keep_out(self, frame: Pose) -> None:
-        self._senses.marks.mask.place(frame)
+    def place_keep_out(self, pose: Pose, *, frame: str = 'odom') -> None:
+        self._senses.mask.place(pose, _is_odometry(frame))
 
     def forget(self, carried: bool = False) -> None:
         """Drop what was seen or touched; if the robot was `carried`, what is kept out too."""
         self._senses.forget(fixtures=carried)
 
     def add_odometry(self, odometry: Odometry, now: float) -> None:
-        jumped = self._senses.add_odometry(odometry, self._onward(now))
-        if jumped and (self._itinerary.goals or self.status.state is not State.FAILED):
-            self.cancel('the odom pose jumped, so the goal and the memory were dropped',
-                        State.FAILED if self._itinerary.goals else State.IDLE)
+        if self._senses.add_odometry(odometry, self._onward(now)):
+            self._report_jump()
 
     def add_scan(self, scan: Scan, now: float, mount: Pose | None = None) -> None:
         """Take a scan; if several come between two steps, only the newest is used.
@@ -139,7 +155,7 @@ class Navigator:
             self._senses.mark(self._trip.touch(self._around.measured, bearing, reason))
 
     def keep_out(self, centre: complex, radius: float) -> None:
-        """Treat a disc that the LiDAR cannot see as an obstacle, until the pose jumps."""
+        """Treat a disc in the room frame as an obstacle, unseen, until the pose jumps."""
         self._senses.mark(centre + radius * RIM, lasting=True)
 
     def step(self, now: float, hold: str | None = None) -> Command:
@@ -155,6 +171,9 @@ class Navigator:
                         max(parameters.scan_timeout, parameters.odom_timeout), parameters)
         self._around = self._senses.update(now, self._command, reach, sensor=parameters,
                                            people=parameters, wheels=parameters)
+        if self._around and self._around.jumped:
+            self._report_jump()
+        self._itinerary.follow(self._senses.odometry_frame)
         if not self._itinerary.goals:
             self._command = STOP
             return STOP
@@ -177,7 +196,7 @@ class Navigator:
             senses.begin_trip()
         if refusal := itinerary.refusal():
             return Decision(State.FAILED, refusal)
-        if fault := hold or senses.fault(now, parameters) or senses.restriction():
+        if fault := hold or senses.fault(now, parameters) or self._restriction(around):
             return Decision(State.WAITING, fault)
         while True:
             self._trip = self._trip or Trip(around.measured, parameters, self._spin)
@@ -197,6 +216,19 @@ class Navigator:
             itinerary.advance()
             self._trip = None
 
+    def _restriction(self, around: Surroundings) -> str | None:
+        """Say why the keep-out mask forbids moving, if it does."""
+        if self._senses.mask.unread:
+            return 'reading the keep-out mask'
+        if self._senses.mask.occupies(around.measured.position):
+            return 'the robot is inside a keep-out zone: drive it out by hand'
+        return None
+
+    def _report_jump(self) -> None:
+        if self._itinerary.goals or self.status.state is not State.FAILED:
+            self.cancel('the odom pose jumped, so the goal and the memory were dropped',
+                        State.FAILED if self._itinerary.goals else State.IDLE)
+
     def _distance_left(self) -> float | None:
         if self._around is None or self._itinerary.relative:
             return None
@@ -213,3 +245,9 @@ class Navigator:
             self._rewound = self._time - now
         self._time = max(self._time, now + self._rewound)
         return now + self._rewound
+
+
+def _is_odometry(frame: str) -> bool:
+    if frame not in ('odom', 'room'):
+        raise values.refusal('frame', frame, 'odom or room')
+    return frame == 'odom'

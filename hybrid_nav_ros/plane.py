@@ -31,9 +31,13 @@ class Pose(NamedTuple):
     def facing(self) -> complex:
         return complex(math.cos(self.yaw), math.sin(self.yaw))
 
+    def place(self, local: Any) -> Any:
+        """Return a point or points, given in this pose's frame, in the frame it is given in."""
+        return self.position + self.facing * local
+
     def compose(self, local: 'Pose') -> 'Pose':
         """Return `local`, given in this pose's frame, in the frame this pose is given in."""
-        position = self.position + self.facing * local.position
+        position = self.place(local.position)
         return Pose(position.real, position.imag, self.yaw + local.yaw)
 
     def towards(self, other: 'Pose', share: float) -> 'Pose':
@@ -50,6 +54,9 @@ class Pose(NamedTuple):
         turn = w * duration
         return self.compose(
             Pose(v * duration * math.cos(turn / 2), v * duration * math.sin(turn / 2), turn))
+
+
+ORIGIN = Pose(0.0, 0.0, 0.0)
 
 
 def wrap(angle: float) -> float:

@@ -31,6 +31,6 @@ def goals_of(waypoints: Sequence[float], goal: Sequence[float]) -> list[Goal]:
 
 def is_relative(frame: str) -> bool:
     """Tell whether a `goal_frame` is the robot's own, where there is no TF to know others."""
-    if frame not in ('odom', 'start'):
-        raise values.refusal('goal_frame', frame, 'odom or start, since there is no TF here')
+    if frame not in ('room', 'odom', 'start'):
+        raise values.refusal('goal_frame', frame, 'room, odom or start, since there is no TF here')
     return frame == 'start'

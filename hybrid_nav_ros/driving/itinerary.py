@@ -15,7 +15,9 @@ class Itinerary:
     """A stream of nearby goals is one goal, which glides from each place to the next."""
 
     def __init__(self) -> None:
-        self.goals: tuple[Goal, ...] = ()
+        self.goals: tuple[Goal, ...] = ()  # in the room frame, unless `relative`
+        self._in_odometry: tuple[Goal, ...] = ()  # the same, if that is where they are fixed
+        self._placed_by: Pose | None = None
         self.relative = False  # they wait for a pose to be placed by
         self.visited = 0
         self._fresh = self._ended = False
@@ -24,7 +26,7 @@ class Itinerary:
         self._gap = math.inf  # s between the last two orders
         self._given_up: tuple[complex, str] | None = None
 
-    def order(self, goals: Sequence[Goal], relative: bool, now: float) -> None:
+    def order(self, goals: Sequence[Goal], relative: bool, in_odometry: bool, now: float) -> None:
         if not 0 < len(goals) <= MAX_WAYPOINTS + 1:
             raise values.refusal('goals', goals, f'a list of 1 to {MAX_WAYPOINTS + 1} goals')
         for goal in goals:
@@ -33,11 +35,21 @@ class Itinerary:
             self._glide_from = self._glided(now)
             self._gap, self._ordered_at = now - self._ordered_at, now
         self.goals, self.relative, self.visited, self._fresh = tuple(goals), relative, 0, True
+        self._in_odometry = self.goals if in_odometry and not relative else ()
+        self._placed_by = None
 
     def correct(self, goals: Sequence[Goal]) -> None:
         if len(goals) == len(self.goals) and all(
                 abs(goal.position) + abs(goal.yaw or 0) < values.LARGEST for goal in goals):
-            self.goals = tuple(goals)
+            self.goals, self._placed_by = tuple(goals), None
+            self._in_odometry = self.goals if self._in_odometry else ()
+
+    def follow(self, odometry_frame: Pose) -> None:
+        """Move the goals that are fixed in the odometry frame along with it."""
+        if self._in_odometry and odometry_frame != self._placed_by:
+            self._placed_by = odometry_frame
+            self.goals = tuple(goal.seen_from(odometry_frame)
+                               for goal in self._in_odometry)
 
     def settle(self, pose: Pose) -> bool:
         """Place new goals, and tell whether they begin another trip than the last."""
@@ -64,10 +76,10 @@ class Itinerary:
 
     def advance(self) -> None:
         self.goals, self.visited, self._gap = self.goals[1:], self.visited + 1, math.inf
-        self._last = self.goals[0].position
+        self._in_odometry, self._last = self._in_odometry[1:], self.goals[0].position
 
     def end(self, given_up: str | None = None) -> None:
-        self.goals, self.relative, self._ended = (), False, True
+        self.goals, self._in_odometry, self.relative, self._ended = (), (), False, True
         if given_up is None or not self.refusal():
             self._given_up = (self._last, given_up) if given_up else None
 

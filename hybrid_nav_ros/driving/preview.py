@@ -19,7 +19,7 @@ def preview(start: complex, goal: complex, around: Surroundings, tolerance: floa
     if taken:
         return None
     job = Sliced(find_route(Request(start, target, margins.dilation, margins.hard_radius),
-                            np.concatenate([around.known, around.mapped])))
+                            np.concatenate([around.known, around.map.points])))
     while not job.finishes_within(WORK_PER_TICK):
         yield
     return None if job.outcome is None else np.append(job.outcome.ahead[:-1], target)

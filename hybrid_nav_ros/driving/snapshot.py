@@ -3,12 +3,12 @@ from typing import NamedTuple
 
 from hybrid_nav_ros.driving.goal import Goal
 from hybrid_nav_ros.driving.steering import Intent
-from hybrid_nav_ros.perception.surroundings import Surroundings
+from hybrid_nav_ros.perception.surroundings import Drift, Surroundings
 from hybrid_nav_ros.plane import Pose
 
 
 class Snapshot(NamedTuple):
-    """What displays and reports may know of a Navigator, in the odometry frame."""
+    """What displays and reports may know of a Navigator, in the room frame."""
 
     goals: tuple[Goal, ...]  # those left
     surroundings: Surroundings | None  # as at the last step; None before the first pose
@@ -16,6 +16,8 @@ class Snapshot(NamedTuple):
     recoveries: int  # how often this trip had to try another way
     delay: float  # s, the measured round trip from a command to the odometry
     warnings: tuple[str, ...]  # that do not stop the robot; the clocks' starts with "clock skew"
+    room: Pose  # the room frame, in the odometry frame
+    drift: Drift
 
     @property
     def pose(self) -> Pose | None:

@@ -126,7 +126,7 @@ class Steering:
     def _obstacles(self, around: Surroundings) -> tuple[Points, Mask]:
         """Return what to plan round. With no route, first do without the map, then bystanders."""
         detour, known, not_round = self._detour, around.known, around.not_round
-        mapped = around.mapped if self._trust_map and self._law.use_map else NO_POINTS
+        mapped = around.map.points if self._trust_map and self._law.use_map else NO_POINTS
         if detour.unreachable and len(mapped):
             self._trust_map, mapped = False, NO_POINTS  # a stale map must cost only distance
             detour.drop()

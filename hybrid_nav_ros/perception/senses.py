@@ -12,12 +12,12 @@ from hybrid_nav_ros.perception.people.movers import Movers
 from hybrid_nav_ros.perception.scan import Scan
 from hybrid_nav_ros.perception.scenery import Scenery
 from hybrid_nav_ros.perception.segments import find_runs
-from hybrid_nav_ros.perception.surroundings import Mover, Surroundings
+from hybrid_nav_ros.perception.surroundings import Drift, Mover, Surroundings
 from hybrid_nav_ros.perception.trust.attachments import Attachments
 from hybrid_nav_ros.perception.trust.inputs import Inputs
 from hybrid_nav_ros.perception.trust.link import Link
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import NO_POINTS, Points, Pose
+from hybrid_nav_ros.plane import NO_POINTS, ORIGIN, Points, Pose
 from hybrid_nav_ros.settings.groups import PeopleSettings, SensorSettings, WheelSettings
 
 IN_SIGHT = 2.0  # s: a point seen this lately is kept when the robot looks afresh
@@ -28,6 +28,9 @@ class Senses:
 
     def __init__(self, true_discs: Discs | None = None) -> None:
         self.map, self.marks = Mapped(), Marks()
+        self.mask = self.marks.mask
+        self.odometry_frame = ORIGIN  # in the room frame
+        self.drift = Drift()
         self._true_discs = true_discs
         self._inputs, self._link, self._attachments = Inputs(), Link(), Attachments()
         self._scenery, self._people = Scenery(true_discs), Movers()
@@ -51,14 +54,6 @@ class Senses:
 
     def pose_is_fresh(self, now: float, sensor: SensorSettings) -> bool:
         return now - self._inputs.track.latest <= sensor.odom_timeout
-
-    def restriction(self) -> str | None:
-        """Say why the keep-out mask forbids moving, if it does."""
-        if self.marks.mask.unread:
-            return 'reading the keep-out mask'
-        if self._around and self.marks.mask.occupies(self._around.measured.position):
-            return 'the robot is inside a keep-out zone: drive it out by hand'
-        return None
 
     def add_odometry(self, odometry: Odometry, now: float) -> bool:
         """Take a pose, and tell whether it jumped, which voids all that was known."""
@@ -103,11 +98,13 @@ class Senses:
         `command` is the (v, ω) last sent, and `horizon` (m) bounds `near`.
         """
         track, link = self._inputs.track, self._link
+        link.delay = sensor.round_trip or link.delay
         link.add_command(*command, now, wheels)
         if track.latest == -math.inf:
             return None
         measured = track.at(track.latest)
-        link.observe(track.latest, measured, wheels)
+        if not sensor.round_trip:
+            link.observe(track.latest, measured, wheels)
         pose = link.ahead(track.latest, measured)
         self.map.work(measured.position)
         self.marks.mask.work(measured.position)
@@ -150,7 +147,8 @@ class Senses:
             near=np.concatenate([known[distances < horizon], returns]),
             clearance=float(distances.min(initial=math.inf)), discs=scenery.tracker.discs,
             disc_ids=scenery.tracker.ids, departures=self._departures + memory.departures,
-            mapped=self.map.points, grid_version=self._grid_version, movers=self._movers,
+            map=self.map.drawn, mask=self.mask.drawn,
+            sources=np.zeros(len(known), int), grid_version=self._grid_version, movers=self._movers,
             hemmed_in=self._attachments.suspected, revision=self._revision)
 
     def _digest(self, view: View, sensor: SensorSettings, people: PeopleSettings) -> bool:

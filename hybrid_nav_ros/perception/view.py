@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from hybrid_nav_ros.perception.odometry import PoseTrack
-from hybrid_nav_ros.perception.scan import Scan
-from hybrid_nav_ros.plane import Floats, Indices, Points, Pose
+from hybrid_nav_ros.perception.scan import Scan, range_noise
+from hybrid_nav_ros.plane import Floats, Indices, Mask, Points, Pose
 from hybrid_nav_ros.settings.groups import SensorSettings
 
 TURN_BLUR = 2.4  # m·rad/s: at this range times turning rate, 25 ms of timing error is 6 cm
@@ -53,6 +53,12 @@ class View:
         kept[rows] = False
         return replace(self, ranges=ranges, beams=self.beams[kept], points=self.points[kept],
                        distances=self.distances[kept])
+
+    def passes(self, points: Points) -> Mask:
+        """Mark the places that this view's beams went clean through."""
+        offsets = points - self.origin
+        clear = self.clear[self.beam_towards(offsets)]
+        return clear > np.abs(offsets) + 0.08 + range_noise(clear)
 
     def is_free(self, beam: int, slack: float, distance: float) -> bool:
         """Tell whether no return within `slack` (rad) of a beam is nearer than `distance` (m)."""

@@ -28,7 +28,7 @@ class GoalSettings:
         (), 'Places to visit in order, [x1, y1, x2, y2, ...]; before `goal` if set with it.',
         unit='m')
     goal_frame: str = setting(
-        'odom', 'Frame of `goal` and `waypoints`: odom, start (the pose when they are set), '
+        'odom', 'Frame of `goal` and `waypoints`: room, odom, start (the pose when they are set), '
         'or any frame that TF knows.')
     goal_tolerance: float = number(0.05, 0.02, 2, 'm', 'Distance that counts as arrived (e_c).')
     waypoint_tolerance: float = number(
@@ -113,6 +113,9 @@ class SensorSettings(Extent):
         choices=('last_first', 'first_first', 'instant'))
     scan_delay: float = number(
         0.0, -0.3, 0.3, 's', 'How much longer a finished sweep takes to arrive than a pose does.')
+    round_trip: float = number(
+        0.0, 0, 1.5, 's', 'Delay from a command to the odometry that shows it; 0 measures it.')
+    scan_matching: bool = setting(True, "Correct the wheels' drift by matching scans.")
     allow_empty_scans: bool = setting(
         False, 'Take a scan with no return for open floor rather than for a dead LiDAR.')
     disc_fit: str = setting(
@@ -162,4 +165,5 @@ class NodeSettings:
     teleop_timeout: float = number(
         3.0, 0, 60, 's',
         'Time to stay silent after someone else publishes `cmd_vel`; 0 never yields.')
+    room_frame: str = setting('room', 'Name in TF of the frame in which the walls stand still.')
     nav2_calls: bool = setting(True, "Serve Nav2's actions and services, unless a real Nav2 does.")
