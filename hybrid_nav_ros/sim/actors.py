@@ -1,4 +1,4 @@
-"""Drawings of what moves in a run: the robots, the people and the doors."""
+"""Drawings of what moves in a run: the robots, the people, the carts and the doors."""
 from typing import Any
 
 import numpy as np
@@ -6,10 +6,11 @@ import numpy as np
 from hybrid_nav_ros.plane import Floats, to_rows
 from hybrid_nav_ros.sim.base import RADIUS
 from hybrid_nav_ros.sim.link import STEP
-from hybrid_nav_ros.sim.people import SHIN_RADIUS, TOE_RADIUS, Legs, Person
+from hybrid_nav_ros.sim.people import SHIN_RADIUS, TOE_RADIUS, Legs
 from hybrid_nav_ros.sim.quirks import within
 from hybrid_nav_ros.sim.result import Result
 from hybrid_nav_ros.sim.scenario import Scenario
+from hybrid_nav_ros.sim.tracks import Tracked
 
 ROBOT = '#22303c'
 OTHER_ROBOT = '#17a2a2'
@@ -22,10 +23,10 @@ TRAIL_SPACING = 0.25  # s between its points
 
 
 def draw_ways(axes: Any, scenario: Scenario, result: Result) -> list[Any]:
-    """Draw where the people and the further robots went in the whole run; return the artists."""
+    """Draw where the movers and the further robots went in the whole run; return the artists."""
     end = result.began + result.duration
-    return [*(line for person in scenario.people
-              for line in _draw_walk(axes, person, result.began, end)),
+    return [*(line for mover in scenario.movers
+              for line in _draw_walk(axes, mover, result.began, end)),
             *(line for other in result.robots for line in _draw_other_path(axes, other.path))]
 
 
@@ -43,6 +44,9 @@ def draw_moment(axes: Any, scenario: Scenario, result: Result, sample: int) -> l
         if person.is_there(time):
             artists += _draw_walk(axes, person, time - TRAIL, time)
             artists += _draw_person(axes, person.legs(time))
+    for cart in scenario.carts:
+        if cart.is_there(time):
+            artists += axes.fill(*to_rows(cart.outline(time)).T, color=PERSON, alpha=0.6)
     return artists
 
 
@@ -57,11 +61,11 @@ def _draw_person(axes: Any, legs: Legs) -> list[Any]:
             *(_draw_disc(axes, shin, SHIN_RADIUS, PERSON) for shin in shins)]
 
 
-def _draw_walk(axes: Any, person: Person, start: float, end: float) -> Any:
-    start, end = max(start, person.times[0]), min(end, person.times[-1])
+def _draw_walk(axes: Any, mover: Tracked, start: float, end: float) -> Any:
+    start, end = max(start, mover.times[0]), min(end, mover.times[-1])
     times = [*np.arange(start, end, TRAIL_SPACING), end] if start < end else []
-    return axes.plot(*to_rows(np.array([person.place(time) for time in times])).T, color=SHOE,
-                     linewidth=1.2, label='people', zorder=1)
+    return axes.plot(*to_rows(np.array([mover.place(time) for time in times])).T, color=SHOE,
+                     linewidth=1.2, label=f'a {mover.kind}', zorder=1)
 
 
 def _draw_other_path(axes: Any, path: Floats) -> Any:

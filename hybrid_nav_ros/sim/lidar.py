@@ -10,6 +10,7 @@ from hybrid_nav_ros.perception.scan import Scan, range_noise
 from hybrid_nav_ros.plane import Floats, Pose
 from hybrid_nav_ros.sim.obstacles import World
 from hybrid_nav_ros.sim.quirks import Quirks, within
+from hybrid_nav_ros.sim.rough import Roughness
 
 MOUNTS = {'standard': Pose(-0.04, 0.0, math.pi / 2), 'lite': Pose(0.0039, 0.0, math.pi / 2)}
 PERIOD = 0.13  # s, of a sweep on a real robot
@@ -40,6 +41,8 @@ class Lidar:
             reading, bearing = cmath.polar(
                 cmath.rect(distance, math.radians(degrees)) - self.mount.position)
             self._cable[np.cos(self._bearings - bearing) > math.cos(CABLE_HALF_WIDTH)] = reading
+        self._rough = (Roughness(quirks.rough, self._random)
+                       if quirks.rough is not None and quirks.beams else None)
         self._last: Scan | None = None
 
     def scan(self, world: World, earlier: Pose, pose: Pose, time: float) -> Scan | None:
@@ -61,7 +64,11 @@ class Lidar:
         quirks = self._quirks
         origin = earlier.towards(pose, 0.5).compose(self.mount).position
         bearings = self._bearings + np.linspace(pose.yaw, earlier.yaw, quirks.beams)
-        ranges = np.minimum(world.cast(origin, np.exp(1j * bearings), RANGE_MAX), self._cable)
+        rays = np.exp(1j * (self._rough.bearings(bearings) if self._rough else bearings))
+        ranges = world.cast(origin, rays, RANGE_MAX)
+        if self._rough:
+            ranges = self._rough.ranges(ranges, origin, rays)
+        ranges = np.minimum(ranges, self._cable)
         if not quirks.ideal and quirks.beams:
             self._spoil(ranges)
         if within(time, quirks.dead_emitter):

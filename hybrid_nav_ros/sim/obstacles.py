@@ -18,15 +18,19 @@ class World:
     def __init__(self, discs: Floats, polygons: Sequence[Floats] = (),
                  floor_plan: FloorPlan | None = None, glass: Sequence[Floats] = ()) -> None:
         self.centres, self.radii, self.floor_plan = to_points(discs), discs[:, 2], floor_plan
-        outlines, panes = ([to_points(line) for line in lines] for lines in (polygons, glass))
-        starts = np.concatenate([NO_POINTS, *outlines, [pane[0] for pane in panes]])
-        ends = np.concatenate([NO_POINTS, *(np.roll(line, -1) for line in outlines),
-                               [pane[1] for pane in panes]])
-        of_glass, kept = np.arange(len(starts)) >= len(starts) - len(panes), starts != ends
-        self.starts, self.ends = starts[kept], ends[kept]  # of the walls
-        self._least_sines = np.where(of_glass, SQUARE_ON, 0)[kept]  # of a beam that returns
-        self._lengths = np.abs(self.ends - self.starts)
-        self._turn_back = (self.ends - self.starts).conj() / self._lengths
+        self.starts = self.ends = NO_POINTS  # of the walls
+        self._least_sines: Floats = np.empty(0)  # of a beam that returns from each
+        self._add_outlines([to_points(line) for line in polygons])
+        panes = to_points(np.reshape(glass, (-1, 2)))
+        self._add_walls(panes[::2], panes[1::2], SQUARE_ON)
+
+    def with_outlines(self, outlines: Sequence[Points]) -> 'World':
+        """Return this world with more closed outlines in it."""
+        if not outlines:
+            return self
+        world = copy(self)
+        world._add_outlines(outlines)
+        return world
 
     def with_discs(self, centres: Sequence[complex], radius: float) -> 'World':
         """Return this world with more discs in it."""
@@ -56,6 +60,18 @@ class World:
             np.minimum.at(ranges, *self._meet_walls(origin, fan))
         ranges[ranges > reach] = np.inf
         return ranges
+
+    def _add_outlines(self, outlines: Sequence[Points]) -> None:
+        self._add_walls(np.concatenate([NO_POINTS, *outlines]),
+                        np.concatenate([NO_POINTS, *(np.roll(line, -1) for line in outlines)]), 0)
+
+    def _add_walls(self, starts: Points, ends: Points, least_sine: float) -> None:
+        kept = starts != ends
+        self.starts = np.concatenate([self.starts, starts[kept]])
+        self.ends = np.concatenate([self.ends, ends[kept]])
+        self._least_sines = np.concatenate([self._least_sines, np.full(kept.sum(), least_sine)])
+        self._lengths = np.abs(self.ends - self.starts)
+        self._turn_back = (self.ends - self.starts).conj() / self._lengths
 
     def _meet_discs(self, origin: complex, fan: '_Fan') -> tuple[Indices, Floats]:
         offsets = self.centres - origin

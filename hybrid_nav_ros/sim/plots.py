@@ -76,7 +76,7 @@ def plot_run(scenario: Scenario, result: Result, file: Path) -> None:
     axes.legend(once_each.values(), once_each, loc='upper left', bbox_to_anchor=(1.02, 1),
                 frameon=False)
     if file.suffix.lower() != '.gif':
-        if scenario.people or scenario.robots:
+        if scenario.movers or scenario.robots:
             actors.draw_moment(axes, scenario, result, len(result.path) - 1)
         save(figure, file)
         return

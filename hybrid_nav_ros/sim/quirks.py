@@ -9,16 +9,17 @@ from hybrid_nav_ros.sim.entries import listed, whole_number
 
 Window = tuple[float, float]  # from, until (s)
 NEVER: Window = (0.0, 0.0)
-MAX_STALLS = 1000  # one every two seconds of the longest run
+MAX_EVENTS = 1000  # stalls, or slips: one every two seconds of the longest run
 LIMITS = {'beams': (0, 10_000), 'odom_every': (1, 100), 'dropout': (0, 1), 'sparkle': (0, 1),
           'wheel_floor': (0, 1), 'drift': (-0.5, 0.5), 'odom_skew': (-1e9, 1e9), 'repeats': (0, 1),
-          'range_min': (0, 2), 'resend_goal': (0, 1e4)}
+          'range_min': (0, 2), 'resend_goal': (0, 1e4), 'rough': (-0.05, 0.05)}
 # The quirks that are lists: the name and the limits of each entry.
 LISTS: dict[str, dict[str, tuple[float, float]]] = {
     'lag': {'sensors': (0, 10), 'commands': (0, 10)},
     'odometry_error': {'distance': (-0.5, 0.5), 'turn': (-0.5, 0.5), 'creep': (-1, 1)},
     'cable': {'degrees': (-360, 360), 'distance': (0.05, 2)},
     'goal_velocity': {'vx': (-10, 10), 'vy': (-10, 10), 'duration': (0, 1e4)}}
+SLIP = {'time': (0.0, 1e4), 'distance': (-10, 10), 'turn': (-10, 10)}
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Quirks:
     no_return: float = math.inf
     dropout: float = 0.1
     sparkle: float = 0.0
+    rough: float | None = None
     stamp_at_end: bool = False
     best_effort: bool = False
     no_scan: Window = NEVER
@@ -53,9 +55,11 @@ class Quirks:
     odom_skew: float = 0.0
     drift: float = 0.0
     odometry_error: tuple[float, ...] = (0.0, 0.0, 0.0)
+    slips: tuple[tuple[float, ...], ...] = ()
     nan_odom: float = math.inf
     odom_reset: float = math.inf
     wheel_floor: float = 0.0
+    safety_override: bool = False
 
     lag: tuple[float, ...] = (0.0, 0.0)
     stalls: tuple[Window, ...] = ()
@@ -94,15 +98,21 @@ def _convert(name: str, value: object, default: object) -> Any:
     if isinstance(default, bool):
         return values.flag(name, value)
     if name in LISTS:
-        if not isinstance(value, list | tuple) or len(value) != len(LISTS[name]):
-            raise values.refusal(name, value, f'[{", ".join(LISTS[name])}]')
-        return tuple(values.number(f"{name}'s {part}", item, *limits)
-                     for item, (part, limits) in zip(value, LISTS[name].items()))
+        return _parts(name, value, LISTS[name])
+    if name == 'slips':
+        return tuple(_parts(*entry, SLIP) for entry in listed(name, value, MAX_EVENTS))
     if name == 'stalls':
-        return tuple(parse_window(*entry) for entry in listed(name, value, MAX_STALLS))
+        return tuple(parse_window(*entry) for entry in listed(name, value, MAX_EVENTS))
     if isinstance(default, tuple):
         return parse_window(name, value)
     if name == 'no_return' and str(value).lower() in ('inf', '-inf', 'nan'):
         return float(str(value))
     convert = whole_number if isinstance(default, int) else values.number
     return convert(name, value, *LIMITS.get(name, ()))
+
+
+def _parts(name: str, value: object, parts: dict[str, tuple[float, float]]) -> tuple[float, ...]:
+    if not isinstance(value, list | tuple) or len(value) != len(parts):
+        raise values.refusal(name, value, f'[{", ".join(parts)}]')
+    return tuple(values.number(f"{name}'s {part}", item, *limits)
+                 for item, (part, limits) in zip(value, parts.items()))

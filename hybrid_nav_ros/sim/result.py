@@ -1,30 +1,40 @@
 """What a simulated trip came to."""
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hybrid_nav_ros.plane import Floats
 
 FORMAT = 1
+SLACK = 0.15  # m further from the goal than it claims that a robot may truly be: under its radius
+
+
+class Claim(NamedTuple):
+    """Where a controller says that it ended."""
+
+    goal: complex  # in the scenario's coordinates
+    within: float  # m: its tolerance, or more if it says that it stopped short
+    caveat: str = ''  # its own words, if it stopped short or doubts its pose
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
     """One run of either robot."""
 
-    outcome: str  # reached, collided, stopped or timeout
-    reason: str  # in words, unless reached
+    outcome: str  # reached, missed, collided, stopped or timeout
+    reason: str  # in words; if reached, only the controller's caveat
     path: Floats  # (samples, n), m
     modes: list[str]  # direct, avoid or detour, for each sample
     least_clearance: float  # m, between the body and the nearest obstacle
     duration: float  # s, simulated
     ms_per_step: float  # CPU time of the controller alone, mean
-    bumped: int = 0  # people who walked into the robot
-    crowded: int = 0  # people whom it came close to at speed
+    bumped: int = 0  # movers that ran into the robot
+    crowded: int = 0  # movers that it came close to at speed
     robots: tuple['Result', ...] = ()  # the further robots' own
     began: float = 0.0  # s into the scenario, of the first sample
+    miss: float | None = None  # m from the goal at the end, by the truth
 
     @property
     def length(self) -> float:
@@ -34,6 +44,7 @@ class Result:
         return (f'outcome: {self.outcome}{f" ({self.reason})" if self.reason else ""}\n'
                 f'path length: {self.length:.3f} m in {self.duration:.1f} s\n'
                 f'least clearance: {self.least_clearance:.3f} m'
+                + ('' if self.miss is None else f'\nmiss: {self.miss:.3f} m from the goal')
                 + (f'\npeople: {self.bumped} walked into the robot, {self.crowded} crowded by it'
                    if self.bumped or self.crowded else ''))
 
@@ -45,4 +56,5 @@ class Result:
             'least_clearance': self.least_clearance if math.isfinite(self.least_clearance)
             else None,
             'path': self.path.tolist(), 'modes': self.modes, 'bumped': self.bumped,
-            'crowded': self.crowded, 'robots': [robot.as_json() for robot in self.robots]}
+            'crowded': self.crowded, 'miss': self.miss,
+            'robots': [robot.as_json() for robot in self.robots]}

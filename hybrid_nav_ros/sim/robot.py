@@ -14,7 +14,7 @@ from hybrid_nav_ros.sim.link import STEP, Link
 from hybrid_nav_ros.sim.obstacles import World
 from hybrid_nav_ros.sim.people import SHIN_RADIUS
 from hybrid_nav_ros.sim.quirks import within
-from hybrid_nav_ros.sim.result import Result
+from hybrid_nav_ros.sim.result import SLACK, Claim, Result
 from hybrid_nav_ros.sim.scenario import Scenario
 
 VISITOR_AHEAD = 0.75  # m: just room to stop in
@@ -32,7 +32,7 @@ class Robot:
         self.base, self.lidar = Base(scenario), Lidar(quirks, model, seed)
         self.neighbours: list[Base] = []  # of the other robots
         self.encounters = Encounters()
-        self.least_clearance = math.inf  # m; people count only if struck
+        self.least_clearance = math.inf  # m; movers count only if struck
         self.contact = ''  # the first collision, in words
         self.path, self.modes = [self.base.pose.position], ['none']
         # After a stall: the messages of this step that came before the one returned.
@@ -97,22 +97,33 @@ class Robot:
             self._note_gap(self._gap, 'the body touched an obstacle')
         for other in self.neighbours:
             self._note_gap(abs(other.pose.position - position) - 2 * RADIUS, 'two robots touched')
-        self.encounters.update(self.scenario.people, self.base, self.time)
-        if self.encounters.strike is not None:
-            self._note_gap(self.encounters.strike, 'the robot drove into a person')
+        self.encounters.update(self.scenario.movers, self.base, self.time)
+        if self.encounters.strike:
+            gap, mover = self.encounters.strike
+            self._note_gap(gap, f'the robot drove into a {mover.kind}')
 
-    def own_result(self, state: str, reason: str, ms_per_step: float) -> Result:
-        """Judge this robot's trip, given its navigator's last state and reason."""
+    def own_result(self, state: str, reason: str, ms_per_step: float,
+                   claim: Claim | None = None) -> Result:
+        """Judge this robot's trip, given its navigator's last state and reason.
+
+        An arrival is held against the truth only with a `claim`.
+        """
+        miss = abs(self.base.pose.position - claim.goal) if claim else None
         if self.contact:
             outcome, reason = 'collided', self.contact
         elif state == 'arrived':
-            outcome, reason = 'reached', ''
+            outcome, reason = 'reached', claim.caveat if claim else ''
+            if claim and miss and miss > claim.within + SLACK:
+                outcome = 'missed'
+                reason = f'it says that it arrived, but is {miss:.2f} m from the goal' + (
+                    f'; {reason}' if reason else '')
         else:
             outcome = 'stopped' if state in ('failed', 'idle') else 'timeout'
         duration = (len(self.path) - 1) * STEP
         return Result(outcome, reason, to_rows(np.array(self.path)), self.modes,
                       self.least_clearance, duration, ms_per_step, len(self.encounters.bumped),
-                      len(self.encounters.crowded), began=self._recorded_until - duration)
+                      len(self.encounters.crowded), began=self._recorded_until - duration,
+                      miss=miss)
 
     def _note_gap(self, gap: float, contact: str) -> None:
         self.least_clearance = min(self.least_clearance, gap)
@@ -122,8 +133,12 @@ class Robot:
     def _visible_world(self) -> World:
         posts = [other.pose.position + other.pose.facing * post
                  for other in self.neighbours for post in POSTS]
-        shins = self.encounters.shins(self.scenario.people, self.time)
-        return self.world.with_discs(posts, POST_RADIUS).with_discs(shins, SHIN_RADIUS)
+        scenario, time, shows = self.scenario, self.time, self.encounters.shows
+        shins = [shin for person in scenario.people if shows(person, time)
+                 for shin in person.legs(time).shins]
+        carts = [cart.outline(time) for cart in scenario.carts if shows(cart, time)]
+        world = self.world.with_outlines(carts)
+        return world.with_discs(posts, POST_RADIUS).with_discs(shins, SHIN_RADIUS)
 
     def _stage_world(self) -> None:
         """Keep `world` up with the scenario, its doors and its visitor."""

@@ -11,16 +11,18 @@ from hybrid_nav_ros.plane import Floats, Pose
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.documents import mapping, naming, parse, read_text
 from hybrid_nav_ros.settings.shipped import file_or_shipped
+from hybrid_nav_ros.sim.carts import Cart, parse_carts
 from hybrid_nav_ros.sim.entries import MAX_DIMENSIONS, keyed, listed, whole_number
 from hybrid_nav_ros.sim.floor_plan import FloorPlan, load_floor_plan
 from hybrid_nav_ros.sim.obstacles import World
 from hybrid_nav_ros.sim.people import Person, parse_people
 from hybrid_nav_ros.sim.quirks import Quirks, parse_quirks, within
 from hybrid_nav_ros.sim.shapes import Door, parse_discs, parse_doors, parse_glass, parse_polygons
+from hybrid_nav_ros.sim.tracks import Tracked
 
 FORMAT = 1
 SHIPPED = 'config/scenarios/*.yaml'
-PLANAR_KEYS = ('polygons', 'map', 'low_discs', 'glass', 'doors', 'people', 'robots')
+PLANAR_KEYS = ('polygons', 'map', 'low_discs', 'glass', 'doors', 'people', 'robots', 'carts')
 KEYS = ('format', 'name', 'start', 'goal', 'discs', *PLANAR_KEYS, 'quirks', 'expect', 'shortest',
         'seed')
 MAX_ROBOTS = 20  # each costs a whole Navigator
@@ -52,6 +54,7 @@ class Scenario:
     people: tuple[Person, ...] = ()
     robots: tuple[FurtherRobot, ...] = ()
     seed: int = 0  # of the noise
+    carts: tuple[Cart, ...] = ()
 
     def expects(self, outcome: str) -> bool:
         return outcome in self.expect.split()
@@ -60,8 +63,12 @@ class Scenario:
     def beyond_discs(self) -> list[str]:
         """The keys of whatever else is in the world."""
         contents = (self.polygons, self.floor_plan, len(self.low_discs), self.glass, self.doors,
-                    self.people, self.robots)
+                    self.people, self.robots, self.carts)
         return [key for key, content in zip(PLANAR_KEYS, contents) if content]
+
+    @property
+    def movers(self) -> tuple[Tracked, ...]:
+        return *self.people, *self.carts
 
     @property
     def start_pose(self) -> Pose:
@@ -141,7 +148,8 @@ def parse_scenario(content: object, path: Path = Path('scenario')) -> Scenario:
         parse_glass(entries.get('glass', [])), parse_doors(entries.get('doors', [])),
         parse_people(entries.get('people', [])),
         tuple(_robot(*entry) for entry in listed('robots', entries.get('robots', []), MAX_ROBOTS)),
-        whole_number('seed', entries.get('seed', 0), 0, MAX_SEED))
+        whole_number('seed', entries.get('seed', 0), 0, MAX_SEED),
+        parse_carts(entries.get('carts', [])))
 
 
 def _floor_plan(name: str, scenario: Path) -> FloorPlan:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from hybrid_nav_ros.navigator import Navigator, Parameters
 from hybrid_nav_ros.sim.driver import NO_GOAL, Driver
 from hybrid_nav_ros.sim.link import STEP
-from hybrid_nav_ros.sim.result import Result
+from hybrid_nav_ros.sim.result import Claim, Result
 from hybrid_nav_ros.sim.robot import Robot
 from hybrid_nav_ros.sim.scenario import Scenario
 
@@ -55,11 +55,12 @@ class Simulation(Robot):
         for robot in self._everyone:
             robot.feel()
 
-    def result(self, state: str, reason: str, ms_per_step: float) -> Result:
+    def result(self, state: str, reason: str, ms_per_step: float,
+               claim: Claim | None = None) -> Result:
         """Judge the run by the worst trip in it, given the navigator's last state and reason."""
-        own = self.own_result(state, reason, ms_per_step)
-        others = tuple(robot.own_result(*self.drivers[robot].ending if robot in self.drivers
-                                        else ('arrived', '', 0.0)) for robot in self.robots)
+        own = self.own_result(state, reason, ms_per_step, claim)
+        others = tuple(robot.own_result(*self.drivers[robot].ending) if robot in self.drivers
+                       else robot.own_result('arrived', '', 0.0) for robot in self.robots)
         verdicts = [(own.outcome, own.reason), *(
             (other.outcome, f'robots[{index}]: {other.reason}')
             for index, other in enumerate(others))]

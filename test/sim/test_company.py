@@ -78,3 +78,27 @@ def test_run_lasts_until_every_robot_ends_and_all_must_arrive(quirks, outcome):
 def test_each_robot_has_its_own_noise():
     simulation = simulation_of(robots=[{'start': [0, 0, 0]}])
     assert not np.array_equal(simulation.scan().ranges, simulation.robots[0].scan().ranges)
+
+
+def cart(track, **entries):
+    return simulation_of({'ideal': True}, discs=[],
+                         carts=[{'track': track, 'size': [2, 0.6], **entries}])
+
+
+@pytest.mark.parametrize('entries, near_side', [({}, 2.7), ({'facing': 0}, 2)])
+def test_cart_lies_along_its_track_and_driving_into_it_is_a_collision(entries, near_side):
+    simulation = cart([[0, 3, 0], [100, 3, 0.01]], **entries)
+    assert returns(simulation.scan()).real == pytest.approx(near_side, abs=1e-5)
+    while not simulation.collided:
+        record(simulation, 0.05, 0.3)
+    assert simulation.base.pose.x == pytest.approx(near_side - 0.17, abs=0.016)
+    assert simulation.result('driving', '', 0).reason == 'the robot drove into a cart'
+
+
+def test_cart_turns_smoothly_and_bumps_a_robot_that_stands():
+    simulation = cart([[0, 3, 3], [3, 3, 0], [9, -3, 0]])
+    outlines = [simulation.scenario.carts[0].outline(time) for time in np.arange(0, 9, 0.05)]
+    assert np.abs(np.diff(outlines, axis=0)).max() < 0.11
+    record(simulation, 9, 0)
+    result = simulation.result('arrived', '', 0)
+    assert (result.outcome, result.bumped) == ('reached', 1)

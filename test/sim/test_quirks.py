@@ -118,7 +118,8 @@ def test_resent_goal_walks_and_the_run_waits_for_it():
     run = start({**ONE_DISC, 'goal': [0, 0]},
                 quirks={'resend_goal': 0.5, 'goal_velocity': [0, 0.1, 2], 'goal_topic': 1})
     sent = []
-    run.navigator.set_goals = lambda goals, *_: sent.append((run.simulation.time, *goals[0][:2]))
+    run.navigator.set_goals = lambda goals, *_, frame: sent.append(
+        (run.simulation.time, *goals[0][:2]))
     watch(run)
     assert np.array(sent) == pytest.approx(
         np.array([(1 + t, 0, 0.1 * min(t, 2)) for t in np.arange(0, 3, 0.5)]), abs=0.02)
@@ -128,3 +129,30 @@ def test_least_clearance_misses_no_step():
     simulation = simulation_of(polygons=[ROOM])
     record(simulation, 15, 0.2, 0.25)
     assert simulation.least_clearance == min(map(simulation.world.distance, simulation.path)) - 0.17
+
+
+def test_slips_move_the_odometry_alone():
+    simulation = simulation_of({'slips': [[0.57, 0.12, 0], [2, 0, -0.15]]})
+    record(simulation, 3, 0)
+    assert simulation.base.odometry == pytest.approx((0.12, 0, -0.15))
+    assert simulation.base.pose == (0, 0, 0)
+
+
+@pytest.mark.parametrize('forward, override, back', [
+    (0, False, 0), (1, False, 0.1), (4, False, 0.15), (0, True, 0.3)])
+def test_reversing_is_earned_by_driving_forward(forward, override, back):
+    simulation = simulation_of({'safety_override': override})
+    record(simulation, forward, 0.1)
+    record(simulation, 0.2, 0)
+    furthest = simulation.base.pose.x
+    record(simulation, 3, -0.1)
+    assert furthest - simulation.base.pose.x == pytest.approx(back, abs=0.012)
+    assert simulation.base.at_backup_limit != override
+
+
+@pytest.mark.parametrize('error, outcome', [(0.02, 'reached'), (0.15, 'missed')])
+def test_arrival_is_judged_by_the_truth(error, outcome):
+    result = start({**ONE_DISC, 'goal': [2, 0], 'discs': [[1, 3, 0.3]]}, scan_matching=False,
+                   quirks={'odometry_error': [error, 0, 0]}).finish()
+    assert result.outcome == outcome
+    assert result.as_json()['miss'] == pytest.approx(2 - 1.975 / (1 + error), abs=0.025)
