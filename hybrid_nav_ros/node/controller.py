@@ -14,13 +14,14 @@ from hybrid_nav_ros.node.maps import Maps
 from hybrid_nav_ros.node.pacing import PacedNode
 from hybrid_nav_ros.node.reporting import Reporter
 from hybrid_nav_ros.node.rivals import Rivals
+from hybrid_nav_ros.node.room import RoomFrame
 from hybrid_nav_ros.node.ros_parameters import Settings
 from hybrid_nav_ros.node.sensors import SensorInput
 from hybrid_nav_ros.node.velocity import VelocityOutput
 from hybrid_nav_ros.settings.parameter_files import NODE_NAME
 
-IDLE_PERIOD = 0.5  # s between steps without a goal: as often as /diagnostics tells of the inputs
-SLOW_PERIOD = 0.25  # s between displays, looks at the maps, and an idle node's reading of inputs
+IDLE_PERIOD = 0.5  # s between steps at rest with no goal: as often as /diagnostics comes
+SLOW_PERIOD = 0.25  # s between displays, looks at the maps, and an idle node's reading of scans
 HOUSEKEEPING_PERIOD = 0.5  # s of real time, and so the period of /diagnostics
 CLOCK_SILENCE = 2.0  # s of real time without a simulated tick: more than the slowest Gazebo's
 RESULT_WAIT = 0.2  # s at the end, for the results of actions to go out
@@ -33,13 +34,15 @@ class ControllerNode(PacedNode):
         self._settings = Settings(self, read_sources(sources, self.get_fully_qualified_name()))
         self._navigator = navigator = Navigator(self._settings.parameters)
         self._frames = frames = Frames(self)
+        self._room = RoomFrame(self, frames)
+        self._room.choose_name(navigator.parameters.room_frame)
         self._reporter, self._rivals = Reporter(self, navigator), Rivals(self)
         self._goals = Goals(self, navigator, frames, self._settings, self._reporter)
         self._settings.on_change = self._reconfigure
         self._display, self._maps = Display(self, navigator), Maps(self, navigator, frames)
         if not HAS_TF:
             self.get_logger().info('no tf2: the LiDAR mount comes from the parameters, and goals '
-                                   'and maps must be in the odometry or the robot frame')
+                                   'and maps must be in the room, odometry or robot frame')
         hazards = self._optional('create3.hazards', 'undocking, bumps and cliffs are off')
         docking = hazards and import_module('hybrid_nav_ros.node.create3.docking')
         self._hazards = hazards and hazards.Hazards(self, navigator)
@@ -89,18 +92,23 @@ class ControllerNode(PacedNode):
 
     def _tick(self, period: float) -> None:
         """Step while there is a use for it. Inputs wait in their inboxes, the newest kept."""
+        self._sensors.read_odometry()
+        slow = abs(self.now - self._slow_at) > SLOW_PERIOD - period / 2
+        if slow:
+            self._room.choose_name(self._navigator.parameters.room_frame)
         self._goals.read_topic()
         busy = self._goals.busy or self._has_jobs
-        slow = abs(self.now - self._slow_at) > SLOW_PERIOD - period / 2
         if busy and (slow or not self._was_busy):
             self._maps.place()
         self._was_busy = busy
-        if (busy or self._output.zeros_left or self._display.watched
+        if (busy or self._sensors.moving or self._output.zeros_left or self._display.watched
                 or (slow and abs(self.now - self._stepped_at) > IDLE_PERIOD - period / 2)):
             self._stepped_at = self.now
             self._step(period)
         elif slow:
             self._sensors.deliver()
+        if (slow or self._sensors.moving) and not self._rivals.veto:
+            self._room.publish()
         if slow:
             self._slow_at = self.now
             self._display.publish(self._frames.odom)
@@ -126,16 +134,19 @@ class ControllerNode(PacedNode):
             hold = hold or docking.hold
 
         driving = bool(navigator.snapshot().goals)
+        if self._sensors.moving and not (driving or output.zeros_left):
+            hold = hold or 'someone else drives'  # so the movement is not taken for an answer
         output.send(navigator.step(self.now, hold), driving,
                     silent=bool(self._rivals.veto or (docking and docking.base_is_driving)))
 
         self._reporter.log_goal(self._frames.odom)
         snapshot = navigator.snapshot()
+        self._frames.room = snapshot.room
         goals.after_step(driving, bool(snapshot.goals))
         if self._nav2:
             self._nav2.jobs.advance()
         self._reporter.warn([*snapshot.warnings, self._rivals.warning, goals.warning,
-                             *self._maps.warnings, hazards and hazards.warning,
+                             self._room.warning, *self._maps.warnings, hazards and hazards.warning,
                              self._nav2 and self._nav2.warning])
 
     def _keep_house(self) -> None:
@@ -159,6 +170,7 @@ class ControllerNode(PacedNode):
     def _reconfigure(self, old: Parameters, new: Parameters) -> None:
         self._goals.parameters_changed(old, new)
         self._navigator.configure(new)
+        self._room.choose_name(new.room_frame)
         if new.cmd_vel_type != old.cmd_vel_type:
             self._output.choose_type(new.cmd_vel_type)
 

@@ -40,20 +40,23 @@ class Display:
         self._navigator = navigator
         self._markers = publisher(node, MarkerArray, '~/markers', 1)
         self._path = publisher(node, Path, '~/path', 1)
-        self._trail: deque[complex] = deque(maxlen=MAX_TRAIL)
+        self._trail: deque[complex] = deque(maxlen=MAX_TRAIL)  # in the room frame
 
     def publish(self, frame: str) -> None:
-        pose = self._navigator.snapshot().pose
+        """Draw in the odometry frame, named `frame`, where the room is at this moment."""
+        snapshot = self._navigator.snapshot()
+        pose, room = snapshot.pose, snapshot.room
         if pose and (not self._trail or abs(pose.position - self._trail[-1]) > TRAIL_STEP):
             self._trail.append(pose.position)
         # The stamp stays zero, "newest", so that RViz draws them whatever the clocks say.
         self.watched = bool(self._markers.get_subscription_count())
         if self.watched:
             self._markers.publish(MarkerArray(markers=[
-                _marker(name, points, frame) for name, points in self._layers().items()]))
+                _marker(name, room.place(points), frame)
+                for name, points in self._layers().items()]))
         if self._path.get_subscription_count():
             path = Path(header=Header(frame_id=frame))
-            for place in self._trail:
+            for place in map(room.place, self._trail):
                 path.poses.append(PoseStamped(header=path.header))
                 path.poses[-1].pose.position = Point(x=place.real, y=place.imag)
             self._path.publish(path)

@@ -7,7 +7,7 @@ from std_srvs.srv import Trigger
 
 from hybrid_nav_ros.driving.goal import goals_of
 from hybrid_nav_ros.errors import ConfigError
-from hybrid_nav_ros.navigator import Navigator, Parameters, State, Status
+from hybrid_nav_ros.navigator import Navigator, Parameters, Pose, State, Status
 from hybrid_nav_ros.node.frames import TF_WAIT, Frames
 from hybrid_nav_ros.node.orders import PARAMETERS, Order, order_of
 from hybrid_nav_ros.node.polling import Inbox
@@ -28,6 +28,7 @@ class Goals:
         self._current: Order | None = None
         self._next: Order | None = None
         self._spent_waypoints = False
+        self._followed: Pose | None = None  # the frame of the current order
         self._inbox = Inbox(node, PoseStamped, 'goal_pose', RELIABLE)
         node.create_service(Trigger, '~/cancel', self._on_cancel)
         self.parameters_changed(Parameters(), settings.parameters)
@@ -101,9 +102,13 @@ class Goals:
         if self._next:
             self._start(self._next, elapsed)
         order = self._current
-        if order and order.follows_frame and (frame := self._frames.in_odometry(order.frame)):
-            navigator.move_goals([goal.seen_from(frame)
-                                  for goal in order.goals[-len(navigator.snapshot().goals):]])
+        if order and order.held_in and (frame := self._frames.locate(order.frame)):
+            if frame.held_in != order.held_in:  # its name has passed to another frame
+                order.held_in = None
+            elif frame.pose != self._followed:
+                self._followed = frame.pose
+                navigator.move_goals([goal.seen_from(frame.pose)
+                                      for goal in order.goals[-len(navigator.snapshot().goals):]])
 
     def after_step(self, driving: bool, goals_left: bool) -> None:
         """Note a trip's end, given whether the Navigator had goals before the step and has now."""
@@ -139,20 +144,22 @@ class Goals:
 
     def _set_goals(self, order: Order, elapsed: float) -> bool:
         """Give the Navigator an order's goals, or return False while their frame is awaited."""
-        frames, goals, relative = self._frames, order.goals, self._frames.is_robot(order.frame)
-        if not (relative or frames.is_odometry(order.frame)):
-            mount = frames.mount(order.frame)
-            frame = mount.pose if mount else frames.in_odometry(order.frame)
-            if frame is None:
-                order.waited += elapsed
-                # The parameters' goal comes at start-up, when the localisation may be starting too.
-                if order.waited > (self._settings.parameters.patience if order.source == PARAMETERS
-                                   else TF_WAIT):
-                    raise ConfigError(frames.unknown(order.frame))
-                return False
-            goals = [goal.seen_from(frame) for goal in goals]
-            relative, order.follows_frame = mount is not None, mount is None
-        self._navigator.set_goals(goals, relative)
+        frames, navigator = self._frames, self._navigator
+        if frames.is_robot(order.frame):
+            navigator.set_goals(order.goals, relative=True)
+        elif not frames.is_odometry(order.frame) and (mount := frames.mount(order.frame)):
+            navigator.set_goals([goal.seen_from(mount.pose) for goal in order.goals], relative=True)
+        elif frame := frames.locate(order.frame):
+            navigator.set_goals([goal.seen_from(frame.pose) for goal in order.goals],
+                                frame=frame.held_in)
+            self._followed, order.held_in = frame
+        else:
+            order.waited += elapsed
+            # The parameters' goal comes at start-up, when the localisation may be starting too.
+            if order.waited > (self._settings.parameters.patience if order.source == PARAMETERS
+                               else TF_WAIT):
+                raise ConfigError(frames.unknown(order.frame))
+            return False
         return True
 
     def _on_cancel(self, _: Any, response: Any) -> Any:

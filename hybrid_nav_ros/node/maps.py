@@ -9,8 +9,8 @@ from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
 
 from hybrid_nav_ros.errors import ConfigError
-from hybrid_nav_ros.navigator import Grid, Navigator, Pose
-from hybrid_nav_ros.node.frames import TF_WAIT, Frames
+from hybrid_nav_ros.navigator import Grid, Navigator
+from hybrid_nav_ros.node.frames import TF_WAIT, Frames, Placement
 from hybrid_nav_ros.node.messages import pose_of
 from hybrid_nav_ros.node.polling import Inbox
 from hybrid_nav_ros.node.qos import ALL_LATCHED, LATCHED
@@ -28,14 +28,14 @@ class GridTopic:
     """Hands the Navigator a topic's newest grid, and where that grid's frame is."""
 
     def __init__(self, node: Node, frames: Frames, what: str, give: Callable[[Grid | None], None],
-                 place: Callable[[Pose], None]) -> None:
+                 place: Callable[..., None]) -> None:
         self.placed = False
         self.refusal: str | None = None  # of the last grid; the one before it stays in use
         self.frame: str | None = None
         self._node, self._frames, self._what = node, frames, what
         self._give, self._place = give, place
         self._inbox: Inbox | None = None
-        self._pose: Pose | None = None
+        self._placement: Placement | None = None
         self._quiet_until = 0.0  # for TF to know a new frame
 
     @property
@@ -73,15 +73,15 @@ class GridTopic:
                 self._quiet_until = time.monotonic() + TF_WAIT
                 self._node.get_logger().info(f'got a {self._what} in {self.frame!r}: {info.width} '
                                              f'by {info.height} cells of {info.resolution:.3g} m')
-            self.refusal = self._pose = None
-        if self._pose is None or self.trouble:  # otherwise only a trip needs it kept up
+            self.refusal = self._placement = None
+        if self._placement is None or self.trouble:  # otherwise only a trip needs it kept up
             self.place()
 
     def place(self) -> None:
-        pose = None if self.frame is None else self._frames.in_odometry(self.frame)
-        if pose is not None and pose != self._pose:
-            self._place(pose)
-            self._pose, self.placed = pose, True
+        found = None if self.frame is None else self._frames.locate(self.frame)
+        if found is not None and found != self._placement:
+            self._place(found.pose, frame=found.held_in)
+            self._placement, self.placed = found, True
 
 
 class Maps:

@@ -25,6 +25,11 @@ def seconds(stamp: Any) -> float:
     return float(stamp.sec + 1e-9 * stamp.nanosec)
 
 
+def fill_stamp(stamp: Any, time: float) -> None:
+    """Write a time or a duration (s), held to what the message can take."""
+    stamp.sec, stamp.nanosec = divmod(round(min(max(time, 0), 2**31 - 1) * 1e9), 10**9)
+
+
 def yaw_of(q: Any) -> float:
     """Return the heading of a quaternion of any length; NaN if it is zero or not finite."""
     if not 1e-6 < q.x * q.x + q.y * q.y + q.z * q.z + q.w * q.w < math.inf:

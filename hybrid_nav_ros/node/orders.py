@@ -20,7 +20,7 @@ class Order:
     source: str  # for the log
     turn: float | None = None  # rad to spin by, in place of goals
     waited: float = 0.0  # s, for its frame
-    follows_frame: bool = False
+    held_in: str | None = None  # room or odom, while it follows a frame that can move there
     ending: Status | None = None
     interrupted: bool = False  # ended from outside, and not by its own success or failure
 

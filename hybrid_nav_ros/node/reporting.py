@@ -12,6 +12,7 @@ from hybrid_nav_ros.node.orders import Order
 from hybrid_nav_ros.node.pacing import PacedNode
 from hybrid_nav_ros.node.polling import publisher
 from hybrid_nav_ros.node.qos import LATCHED
+from hybrid_nav_ros.perception.surroundings import Drift
 
 DISTANCE_STEP = 0.2  # m of change that is worth a message
 NOTICE_TIME = 5.0  # s of driving for which a refusal is added to the reason: enough to read it
@@ -61,8 +62,9 @@ class Reporter:
         if streamed and abs(place - self._logged_place) < STREAM_STEP:
             return
         self._logged_place = place
+        shown = snapshot.room.place(place)
         self._node.get_logger().info(
-            f'new goal from {order.source}: ({place.real:.2f}, {place.imag:.2f}) in {odom}, '
+            f'new goal from {order.source}: ({shown.real:.2f}, {shown.imag:.2f}) in {odom}, '
             f'{abs(place - snapshot.pose.position):.1f} m away{_as_given(order, odom)}'
             + ('; it replaces the last' if replacing else ''))
 
@@ -99,11 +101,15 @@ class Reporter:
         if not self._diagnostics.get_subscription_count():
             return
         fault, warnings = self._navigator.input_fault, '; '.join(self._warnings)
+        snapshot, matching = self._navigator.snapshot(), self._navigator.parameters.scan_matching
+        doubt = snapshot.drift.doubt if matching else None
         message = self._message(
             inputs=fault or 'ok', clocks=self._skew or 'ok', warnings=warnings or 'none',
-            delay=f'{self._navigator.snapshot().delay:.2f}')
-        if (fault or warnings) and message.level == DiagnosticStatus.OK:
-            message.level, message.message = DiagnosticStatus.WARN, fault or message.message
+            delay=f'{snapshot.delay:.2f}', scan_matching=doubt or ('ok' if matching else 'off'),
+            **_wheel_errors(snapshot.drift))
+        if (fault or doubt or warnings) and message.level == DiagnosticStatus.OK:
+            message.level = DiagnosticStatus.WARN
+            message.message = fault or doubt or message.message
         array = DiagnosticArray(status=[message])
         array.header.stamp = self._node.stamp()
         self._diagnostics.publish(array)
@@ -131,6 +137,13 @@ class Reporter:
             level=LEVELS.get(status.state, DiagnosticStatus.OK), message=status.reason,
             name=self._node.get_fully_qualified_name(), hardware_id='turtlebot4',
             values=[KeyValue(key=key, value=value) for key, value in entries.items()])
+
+
+def _wheel_errors(drift: Drift) -> dict[str, str]:
+    return {'travelled': f'{drift.travelled:.1f} m',
+            'distance_error': f'{100 * drift.distance_error:+.1f} %',
+            'turn_error': f'{100 * drift.turn_error:+.1f} %',
+            'veer': f'{math.degrees(drift.veer):+.1f} deg/m'}
 
 
 def _as_given(order: Order, odom: str) -> str:

@@ -7,8 +7,9 @@ pytest.importorskip('tf2_ros', reason='needs tf2, which only a full ROS 2 has')
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from rclpy.time import Time
-from rig import pose_message
+from rig import OPEN, pose_message
 from tf2_msgs.msg import TFMessage
+from tf2_ros import Buffer
 
 from hybrid_nav_ros.navigator import Pose
 from hybrid_nav_ros.node.frames import Frames
@@ -47,7 +48,7 @@ def test_map_is_found_from_the_odometry_of_a_namespaced_gazebo(start_rig):
     frames.note_odometry(0.0, '/tb4/odom', '/tb4/base_link')
     rig.publisher(TFMessage, 'tf_static', LATCHED).publish(
         transform_message(Time().to_msg(), 'map', 'tb4/odom', Pose(1, 2, 0)))
-    assert rig.wait(lambda: frames.in_odometry('map'), 10) == pytest.approx((-1, -2, 0))
+    assert rig.wait(lambda: frames.in_room('map'), 10) == pytest.approx((-1, -2, 0))
     assert frames.is_odometry('/tb4/odom') and frames.is_robot('/tb4/base_link')
 
 
@@ -76,3 +77,49 @@ def test_goal_in_a_frame_on_the_robot_is_fixed_once(start_rig):
     rig.publisher(PoseStamped, 'goal_pose').publish(pose_message(0.5, 0, frame='rplidar_link'))
     rig.until_state('arrived')
     assert abs(rig.pose.position - (-0.04 + 0.5j)) < 0.06
+
+
+def listen_to_tf(rig):
+    """Return a buffer that takes the namespace's `tf`, as a listener's would."""
+    buffer = Buffer()
+    rig.node.create_subscription(TFMessage, 'tf', lambda message: [
+        buffer.set_transform(each, 'test') for each in message.transforms], 100)
+    return buffer
+
+
+def place_in(buffer, frame, of='base_link'):
+    found = buffer.lookup_transform(frame, of, Time()).transform.translation
+    return complex(found.x, found.y)
+
+
+def test_room_hangs_from_odom_on_its_clock_and_beside_a_localisation(start_rig):
+    rig = start_rig(scenario={**OPEN, 'quirks': {'odom_skew': -96 * 86400}})
+    buffer = listen_to_tf(rig)
+    static = rig.publisher(TFMessage, 'tf_static', LATCHED)
+    static.publish(transform_message(Time().to_msg(), 'map', 'odom', Pose(5, 0, 0)))
+    static.publish(transform_message(Time().to_msg(), 'room', 'kitchen', Pose(0.5, 0, 0)))
+    rig.run(1)
+    rig.set(goal_frame='kitchen', goal=[0.0, 0.0])
+    rig.until_state('arrived')
+    assert place_in(buffer, 'room') == pytest.approx(rig.pose.position, abs=0.03)
+    assert rig.pose.position == pytest.approx(0.5, abs=0.07)
+    assert "room: \n  parent: 'odom'" in buffer.all_frames_as_yaml()
+    assert 'gives up' not in rig.log
+
+
+def test_the_name_map_is_given_up_to_a_real_one(start_rig):
+    rig = start_rig(scenario=OPEN, room_frame='map', goal_frame='map', goal=[0.4, 0])
+    buffer, tf = listen_to_tf(rig), rig.node.create_publisher(TFMessage, 'tf', 10)
+    rig.until_state('arrived')
+    assert place_in(buffer, 'map') == pytest.approx(0.4, abs=0.07)
+
+    def localise():
+        stamp = Time(seconds=1e9 + rig.simulation.time + 1).to_msg()
+        tf.publish(transform_message(stamp, 'map', 'odom', Pose(5, 0, 0)))
+
+    rig.until(lambda: localise() or "a real 'map' frame, so this node gives up" in rig.log)
+    rig.set(goal=[5.9, 0.0])
+    rig.until(lambda: localise() or rig.pose.x > 0.5)
+    rig.until(lambda: localise() or rig.status['state'] == 'arrived')
+    assert place_in(buffer, 'map') == pytest.approx(5.9, abs=0.07)
+    assert place_in(buffer, 'room', of='map') == pytest.approx(-5, abs=0.07)  # so there is no loop

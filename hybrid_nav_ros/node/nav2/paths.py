@@ -71,11 +71,11 @@ class Paths:
         result.planning_time = duration(self._node.now - began)
 
     def _pose_of(self, frame: str) -> Generator[None, None, Pose]:
-        """Return a frame's pose in the odometry frame, waiting a little for it."""
+        """Return a frame's pose in the room frame, waiting a little for it."""
         frames, began = self._frames, self._node.now
         on_robot = frames.is_robot(frame)
         while not (pose := self._navigator.snapshot().pose if on_robot
-                   else frames.in_odometry(frame)):
+                   else frames.in_room(frame)):
             if abs(self._node.now - began) > TF_WAIT:
                 raise HybridNavError('no odom received yet' if on_robot else frames.unknown(frame))
             yield None

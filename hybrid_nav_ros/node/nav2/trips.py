@@ -99,12 +99,13 @@ class Trips:
     def _fill(self, feedback: Any, order: Order, began: float) -> None:
         navigator, current = self._navigator, feedback.current_pose
         snapshot, distance = navigator.snapshot(), navigator.status.distance or 0.0
-        frame = self._frames.in_odometry(order.frame) if order.follows_frame else None
+        frames = self._frames
+        own = order.held_in and not frames.is_odometry(order.frame)
         current.header.stamp = self._node.stamp()
-        current.header.frame_id = order.frame if frame else self._frames.odom
-        if pose := snapshot.pose:
+        current.header.frame_id = order.frame if own else frames.odom
+        if snapshot.pose and (frame := frames.in_room(current.header.frame_id)):
             fill_placement(current.pose.position, current.pose.orientation,
-                           frame.inverse().compose(pose) if frame else pose)
+                           frame.inverse().compose(snapshot.pose))
         feedback.navigation_time = duration(self._node.now - began)
         feedback.estimated_time_remaining = duration(
             distance / navigator.parameters.max_linear_speed)
