@@ -44,6 +44,8 @@ def run(arguments: argparse.Namespace) -> int:
     scenario, given = load_scenario(arguments.file, arguments.case), given_parameters(arguments)
     seed = scenario.seed if arguments.seed is None else arguments.seed
     values.number('--seed', seed, 0, 2 ** 63)
+    for warning in scenario.warnings:
+        print(f'warning: {warning}', file=sys.stderr)
     if arguments.controller:
         given['controller'] = arguments.controller
     if arguments.robot == 'point':

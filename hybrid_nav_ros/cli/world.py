@@ -22,7 +22,7 @@ def run(arguments: argparse.Namespace) -> int:
     if out.suffix != '.sdf':
         raise values.refusal('--out', str(out), 'a file name that ends in .sdf')
     write_world(scenario, out)
-    for sentence in omissions(scenario):
+    for sentence in (*scenario.warnings, *omissions(scenario)):
         print(f'warning: {sentence}', file=sys.stderr)
     print(f'Wrote {out}. To drive in it:\n'
           f'  ros2 launch hybrid_nav_ros gazebo.launch.py {shlex.quote(f"world:={out}")}')

@@ -4,12 +4,14 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from hybrid_nav_ros.errors import ConfigError
+from hybrid_nav_ros.settings.lines import Ignored, line_of, refuse_repeats
 
 MAX_BYTES = 2_000_000  # room for a scenario's 5,000 discs ten times over
 MAX_ITEMS = 20_000  # in a YAML list: above what any key takes, and read in under a second
@@ -22,17 +24,7 @@ _STRING_OR_COMMENT = re.compile(r'("(?:\\.|[^"\\\n])*"?)|//[^\n]*|/\*.*?(?:\*/|\
 
 
 class _Constructor(yaml.constructor.SafeConstructor):
-    """Refuses what YAML would quietly get wrong."""
-
-    def construct_document(self, node: yaml.Node) -> Any:
-        if _size(node, {}) > MAX_BYTES:
-            raise ConfigError(f'its aliases expand past the limit of {MAX_BYTES:,} values')
-        return super().construct_document(node)
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
-        _without_repeats([(key.value, None) for key, _ in node.value
-                          if isinstance(key, yaml.ScalarNode)])
-        return super().construct_mapping(node, deep)
+    """Reads numbers and lists as people and ROS write them."""
 
     def construct_decimal(self, node: yaml.ScalarNode) -> int | str:
         """Read 010 as ten, not as octal, and leave 1:30 as text to be refused."""
@@ -47,25 +39,22 @@ class _Constructor(yaml.constructor.SafeConstructor):
 
 
 # libyaml is ten times as fast. PyYAML's own parser takes a little more, and explains itself better.
-_Quick = type('_Quick', (_Constructor, getattr(yaml, 'CSafeLoader', yaml.SafeLoader)), {})
-_Thorough = type('_Thorough', (_Constructor, yaml.SafeLoader), {})
+_Quick, _Thorough = getattr(yaml, 'CSafeLoader', yaml.SafeLoader), yaml.SafeLoader
 
 
 def _size(node: yaml.Node, sizes: dict[int, int]) -> int:
     """Count the values under a node, with every alias written out."""
     if id(node) not in sizes:
         children = ([] if isinstance(node, yaml.ScalarNode) else node.value
-                    if isinstance(node, yaml.SequenceNode) else [value for _, value in node.value])
+                    if isinstance(node, yaml.SequenceNode) else chain(*node.value))
         sizes[id(node)] = 1 + sum(_size(child, sizes) for child in children)
     return sizes[id(node)]
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    mapping: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in mapping:
-            raise ConfigError(f'the key {key!r} is given twice')
-        mapping[key] = value
+    """Leave JSON that repeats a key to the YAML reader, which knows the lines."""
+    if len(mapping := dict(pairs)) < len(pairs):
+        raise KeyError
     return mapping
 
 
@@ -75,7 +64,20 @@ def naming(source: object) -> Iterator[None]:
     try:
         yield
     except ConfigError as error:
-        raise ConfigError(f'{source}: {error}') from None
+        raise ConfigError(f'{source}: {error}', str(source), *error.place) from None
+
+
+@contextmanager
+def giving_lines(content: str) -> Iterator[None]:
+    """Prefix any refusal of what a parsed text holds with the line of the key concerned."""
+    try:
+        yield
+    except ConfigError as error:
+        with suppress(yaml.YAMLError):
+            root = yaml.compose(_plain(content), _Quick)
+            if root and (line := line_of(root, error.place)):
+                raise ConfigError(f'line {line}: {error}') from None
+        raise
 
 
 def read_text(path: Path) -> str:
@@ -95,15 +97,18 @@ def read_text(path: Path) -> str:
     return content.replace('\r\n', '\n').replace('\r', '\n')
 
 
-def parse(content: str) -> Any:
-    """Return the value of a YAML text, or of a JSON one, which may have comments."""
-    bare = _STRING_OR_COMMENT.sub(lambda found: found[1] or re.sub('.', ' ', found[0]), content)
-    if re.match(r'\s*\{\s*"', bare):
-        content = bare
+def parse(content: str, ignored: Ignored = lambda keys: False) -> Any:
+    """Return the value of a YAML text, or of a JSON one, which may have comments.
+
+    A key may be repeated only under `ignored` keys.
+    """
+    content = _plain(content)
     try:
-        with suppress(json.JSONDecodeError):
+        with suppress(json.JSONDecodeError, KeyError):
             return json.loads(content, object_pairs_hook=_without_repeats)
-        return _load_yaml(_NO_BREAK.sub(_plain_spaces, content))
+        with suppress(yaml.YAMLError):
+            return _load_yaml(content, _Quick, ignored)
+        return _load_yaml(content, _Thorough, ignored)
     except ConfigError:
         raise
     except RecursionError:
@@ -113,8 +118,19 @@ def parse(content: str) -> Any:
         cause = next((cure for sign, cure in CURES.items() if repr(sign) in str(error.problem)),
                      ', '.join(filter(None, (error.context, error.problem))))
         raise ConfigError(f'is neither YAML nor JSON{line}: {cause}') from None
+    except yaml.reader.ReaderError as error:
+        line = str(content.count('\n', 0, error.position) + 1)
+        raise ConfigError(f'line {line} has the control character {error.character:#x}') from None
     except (yaml.YAMLError, ValueError) as error:
         raise ConfigError(f'is neither YAML nor JSON: {error}') from None
+
+
+def _plain(content: str) -> str:
+    """Return a text without JSON's comments and tabs, or no-break spaces, on the same lines."""
+    bare = _STRING_OR_COMMENT.sub(lambda found: found[1] or re.sub('.', ' ', found[0]), content)
+    if re.match(r'\s*\{\s*"', bare):
+        content = bare.replace('\t', ' ')
+    return _NO_BREAK.sub(_plain_spaces, content)
 
 
 def _plain_spaces(found: re.Match[str]) -> str:
@@ -124,12 +140,14 @@ def _plain_spaces(found: re.Match[str]) -> str:
     return ' ' * len(found[0]) if before in '\n :,-[{' or after in '\n #,]}' else found[0]
 
 
-def _load_yaml(content: str) -> Any:
-    with suppress(yaml.YAMLError):
-        _check_limits(yaml.parse(content, _Quick))
-        return yaml.load(content, _Quick)
-    _check_limits(yaml.parse(content, _Thorough))
-    return yaml.load(content, _Thorough)
+def _load_yaml(content: str, reader: Any, ignored: Ignored) -> Any:
+    _check_limits(yaml.parse(content, reader))
+    if (root := yaml.compose(content, reader)) is None:
+        return None
+    if _size(root, {}) > MAX_BYTES:
+        raise ConfigError(f'its aliases expand past the limit of {MAX_BYTES:,} values')
+    refuse_repeats(root, ignored)
+    return _Constructor().construct_document(root)
 
 
 def _check_limits(events: Iterable[Any]) -> None:
@@ -153,5 +171,5 @@ def _check_limits(events: Iterable[Any]) -> None:
 def mapping(value: object, what: str) -> dict[Any, Any]:
     if not isinstance(value, dict):
         raise ConfigError(f'{what} must be a mapping of keys to values'
-                          + (', but is empty' if value is None else ''))
+                          + (', but is empty' if value is None else ''), what)
     return value

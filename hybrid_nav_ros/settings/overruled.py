@@ -3,6 +3,7 @@ import math
 from collections.abc import Collection, Iterator
 
 from hybrid_nav_ros.settings.parameters import SPECS, Parameters
+from hybrid_nav_ros.settings.values import degrees_warnings
 
 ROUNDING = 1.02  # times a limit that still counts as meeting it: the paper gives 0.306 m/s as 0.31
 LITE_LIDAR_X = 0.0039  # m: the Lite's stock mount, which its TF repeats
@@ -18,12 +19,13 @@ def overruled(parameters: Parameters, asked: Collection[str] = ()) -> list[str]:
     """Return a sentence for each chosen value that another setting holds back or overrules.
 
     A value is chosen if it is not the default, or is named in `asked`. Losing any of the hard
-    margin is always told.
+    margin is always told, and so is a goal's heading that looks like degrees.
     """
     chosen = {name for name, spec in SPECS.items() if getattr(parameters, name) != spec.default}
-    return [f'{_shown(parameters, name)} {fate}'
-            for name, fate in (*_held_back(parameters), *_unused(parameters))
-            if name in {*chosen, *asked, 'hard_margin'}]
+    return [*(f'{_shown(parameters, name)} {fate}'
+              for name, fate in (*_held_back(parameters), *_unused(parameters))
+              if name in {*chosen, *asked, 'hard_margin'}),
+            *degrees_warnings('goal', parameters.goal)]
 
 
 def newly_overruled(old: Parameters, new: Parameters) -> list[str]:

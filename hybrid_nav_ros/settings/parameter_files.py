@@ -1,16 +1,20 @@
 """ROS 2 parameter files and NAME:=VALUE words, read without ROS."""
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hybrid_nav_ros.errors import ConfigError, unknown_name
-from hybrid_nav_ros.settings.documents import mapping, naming, parse, read_text
+from hybrid_nav_ros.settings.documents import giving_lines, mapping, naming, parse, read_text
+from hybrid_nav_ros.settings.lines import Keys
 from hybrid_nav_ros.settings.parameters import Parameters
 
 NODE_NAME = 'hybrid_nav'
 SECTION = 'ros__parameters'
 MAX_NAMESPACE_DEPTH = 8  # levels: deeper than any fleet's names
+
+Section = tuple[Keys, dict[Any, Any]]
 
 
 def is_ros_own(name: str) -> bool:
@@ -29,21 +33,43 @@ def read_parameter_file(path: Path | str, node: str = NODE_NAME,
     `node` is a name, or a full name with its namespace. Sections match as in ROS, and a later one
     wins. `warn` is told when a section that names another namespace stands in for the node's own.
     """
+    full = '/' + node.strip('/')
     with naming(path):
-        sections = list(_sections(mapping(parse(read_text(Path(path))), 'the file'), ''))
-        names, full = [name for name, _ in sections], '/' + node.strip('/')
-        mine = {name for name in names if _matches(name, full)}
-        if stand_in := _stand_in(set(names), mine, full):
-            mine.add(stand_in)
-            if warn and stand_in.count('/') > 1:
-                warn(f'{path}: it has no section for {full}, so the one for {stand_in} applies')
-        if not mine:
-            raise ConfigError(f'it has sections for {names}, and none for {full!r}: name one '
-                              f"{full.rsplit('/', 1)[-1]!r} or '/**'")
-        merged = {str(key): value for name, settings in sections if name in mine
-                  for key, value in settings.items()}
+        content = read_text(Path(path))
+        tree = mapping(parse(content, partial(_is_another_nodes, node=full)), 'the file')
+        with giving_lines(content):
+            sections = list(_sections(tree, ()))
+            names = [_name(keys) for keys, _ in sections]
+            mine = {name for name in names if _matches(name, full)}
+            if stand_in := _stand_in(set(names), mine, full):
+                mine.add(stand_in)
+                if warn and stand_in.count('/') > 1:
+                    warn(f'{path}: it has no section for {full}, so the one for {stand_in} applies')
+            if not mine:
+                raise ConfigError(f'it has sections for {names}, and none for {full!r}: name one '
+                                  f"{full.rsplit('/', 1)[-1]!r} or '/**'")
+            return _merged([section for section, name in zip(sections, names) if name in mine])
+
+
+def _merged(sections: list[Section]) -> dict[str, Any]:
+    merged = {str(key): value for _, settings in sections for key, value in settings.items()}
+    try:
         checked = Parameters().updated(ours(merged))
-        return {name: getattr(checked, name, value) for name, value in merged.items()}
+    except ConfigError as error:
+        name = ''.join(error.place[:1]).partition('[')[0]
+        keys = next((keys for keys, settings in sections[::-1] if name in settings), ())
+        raise ConfigError(str(error), *keys, *error.place) from None
+    return {name: getattr(checked, name, value) for name, value in merged.items()}
+
+
+def _name(keys: Keys) -> str:
+    """Return the name of the section at these keys, of which the last is SECTION."""
+    return '/' + '/'.join(key.strip('/') for key in keys[:-1])
+
+
+def _is_another_nodes(keys: Keys, node: str) -> bool:
+    return keys[-1:] == (SECTION,) and not (
+        _matches(_name(keys), node) or _name(keys).endswith(node[node.rindex('/'):]))
 
 
 def _matches(section: str, node: str) -> bool:
@@ -70,19 +96,21 @@ def _stand_in(sections: set[str], matching: set[str], node: str) -> str | None:
     return None
 
 
-def _sections(tree: dict[Any, Any], prefix: str) -> Iterator[tuple[str, dict[Any, Any]]]:
-    if prefix.count('/') > MAX_NAMESPACE_DEPTH:
-        raise ConfigError(f'keys are nested more than {MAX_NAMESPACE_DEPTH} deep')
+def _sections(tree: dict[Any, Any], above: Keys) -> Iterator[Section]:
+    if _name((*above, SECTION)).count('/') > MAX_NAMESPACE_DEPTH:
+        raise ConfigError(f'keys are nested more than {MAX_NAMESPACE_DEPTH} deep', *above)
     for key, value in tree.items():
+        keys = (*above, str(key))
         if key == SECTION:
-            yield prefix or '/', mapping({} if value is None else value, SECTION)
+            if not isinstance(value, dict | None):
+                raise ConfigError(f'{SECTION} must be a mapping of keys to values', *keys)
+            yield keys, value or {}
         elif isinstance(value, dict):
-            yield from _sections(value, f'{prefix}/{str(key).strip("/")}')
+            yield from _sections(value, keys)
+        elif above and 'param' in (parent := above[-1].rsplit('/', 1)[-1]):
+            raise ConfigError(str(unknown_name('key', parent, [SECTION])), *above)
         else:
-            place = prefix.rsplit('/', 1)[-1]
-            if 'param' in place:
-                raise unknown_name('key', place, [SECTION])
-            raise ConfigError(f'{key!r} must be under "{NODE_NAME}:" and then "{SECTION}:"')
+            raise ConfigError(f'{key!r} must be under "{NODE_NAME}:" and then "{SECTION}:"', *keys)
 
 
 def parse_assignments(words: Iterable[str]) -> dict[str, Any]:

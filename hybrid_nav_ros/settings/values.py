@@ -1,16 +1,18 @@
 """Values as people type them, checked and converted in one place."""
 import math
 import reprlib
+from collections.abc import Sequence
 from numbers import Real
 
 from hybrid_nav_ros.errors import ConfigError
 
 LARGEST = 1e7  # m: beyond any map, and well within what a float resolves to a millimetre
+FULL_TURN = 6.3  # rad, as people round it
 LONGEST_TEXT = 1000  # characters: more than any name or path
 
 
 def refusal(name: str, value: object, rule: str) -> ConfigError:
-    return ConfigError(f'{name} = {reprlib.repr(value)} is refused: it must be {rule}')
+    return ConfigError(f'{name} = {reprlib.repr(value)} is refused: it must be {rule}', name)
 
 
 def number(name: str, value: object, low: float = -LARGEST, high: float = LARGEST) -> float:
@@ -31,6 +33,14 @@ def numbers(name: str, value: object, most: int) -> tuple[float, ...]:
     if not isinstance(value, list | tuple) or len(value) > most:
         raise refusal(name, value, f'a list of at most {most} numbers')
     return tuple(number(f'{name}[{index}]', item) for index, item in enumerate(value))
+
+
+def degrees_warnings(name: str, pose: Sequence[float]) -> list[str]:
+    """Return a warning if an x, y and yaw has a heading of over a turn, as one in degrees has."""
+    if len(pose) != 3 or abs(yaw := pose[2]) <= FULL_TURN:
+        return []
+    return [f'the heading of {name}, {yaw:g}, is taken as radians: for {yaw:g} degrees give '
+            f'{math.radians(yaw):.4g}']
 
 
 def split(text: str) -> list[str]:

@@ -1,8 +1,10 @@
 """Nav2 maps: a YAML file and its PGM or PNG image."""
 import math
+import warnings
 from difflib import get_close_matches
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -12,7 +14,7 @@ from scipy.spatial import cKDTree
 from hybrid_nav_ros.errors import ConfigError, unknown_name
 from hybrid_nav_ros.plane import Floats, Mask, Points, Pose
 from hybrid_nav_ros.settings import values
-from hybrid_nav_ros.settings.documents import mapping, naming, parse, read_text
+from hybrid_nav_ros.settings.documents import giving_lines, mapping, naming, parse, read_text
 
 MAX_PIXELS = 16_000_000  # a square of 200 m in Nav2's usual 5 cm cells
 REQUIRED_BY_NAV2 = ('image', 'resolution', 'origin', 'negate', 'occupied_thresh', 'free_thresh')
@@ -81,27 +83,33 @@ class FloorPlan:
 def load_floor_plan(path: Path) -> FloorPlan:
     """Read a map as Humble's map_server does."""
     with naming(path):
-        entries = mapping(parse(read_text(path)), 'a map')
-        missing = [key for key in REQUIRED_BY_NAV2 if key not in entries]
-        for key in entries:  # Nav2 ignores other keys, but would miss one that is misspelt
-            if key not in REQUIRED_BY_NAV2 and get_close_matches(str(key).lower(), missing,
-                                                                 cutoff=MISSPELT):
-                raise unknown_name('key', key, missing)
-        cell = values.number('resolution', entries.get('resolution'), 0.001, 10)
-        origin = values.numbers('origin', entries.get('origin'), 3)
-        if len(origin) != 3:
-            raise values.refusal('origin', entries['origin'], '[x, y, yaw]')
-        threshold = values.number('occupied_thresh', entries.get('occupied_thresh', 0.65), 0, 1)
-        values.number('free_thresh', entries.get('free_thresh', 0), 0, 1)
-        negate = entries.get('negate', 0)
-        negate = (bool(int(negate)) if isinstance(negate, int) or negate in (0, 1, '0', '1')
-                  else values.flag('negate', negate))
-        mode = values.text('mode', entries.get('mode', 'trinary')).lower()
-        if mode not in ('trinary', 'scale', 'raw'):
-            raise values.refusal('mode', mode, 'trinary, scale or raw')
-        shade, opacity = _read_image(path.parent / values.text('image', entries.get('image')))
-        occupancy = _occupancy(shade, opacity, mode, negate)
-        return FloorPlan(occupancy[::-1] > threshold, cell, Pose(*origin))
+        content = read_text(path)
+        entries = mapping(parse(content), 'a map')
+        with giving_lines(content):
+            return _floor_plan(entries, path.parent)
+
+
+def _floor_plan(entries: dict[Any, Any], folder: Path) -> FloorPlan:
+    missing = [key for key in REQUIRED_BY_NAV2 if key not in entries]
+    for key in entries:  # Nav2 ignores other keys, but would miss one that is misspelt
+        if key not in REQUIRED_BY_NAV2 and get_close_matches(str(key).lower(), missing,
+                                                             cutoff=MISSPELT):
+            raise unknown_name('key', key, missing)
+    cell = values.number('resolution', entries.get('resolution'), 0.001, 10)
+    origin = values.numbers('origin', entries.get('origin'), 3)
+    if len(origin) != 3:
+        raise values.refusal('origin', entries['origin'], '[x, y, yaw]')
+    threshold = values.number('occupied_thresh', entries.get('occupied_thresh', 0.65), 0, 1)
+    values.number('free_thresh', entries.get('free_thresh', 0), 0, 1)
+    negate = entries.get('negate', 0)
+    negate = (bool(int(negate)) if isinstance(negate, int) or negate in (0, 1, '0', '1')
+              else values.flag('negate', negate))
+    mode = values.text('mode', entries.get('mode', 'trinary')).lower()
+    if mode not in ('trinary', 'scale', 'raw'):
+        raise values.refusal('mode', mode, 'trinary, scale or raw')
+    shade, opacity = _read_image(folder / values.text('image', entries.get('image')))
+    occupancy = _occupancy(shade, opacity, mode, negate)
+    return FloorPlan(occupancy[::-1] > threshold, cell, Pose(*origin))
 
 
 def _occupancy(shade: Floats, opacity: Floats | None, mode: str, negate: bool) -> Floats:
@@ -120,13 +128,19 @@ def _occupancy(shade: Floats, opacity: Floats | None, mode: str, negate: bool) -
 def _read_image(path: Path) -> tuple[Floats, Floats | None]:
     """Return an image's mean colour from 0 to 1, and its opacity if it has any."""
     try:
-        with Image.open(path) as image:
+        with warnings.catch_warnings():
+            warnings.simplefilter('ignore', Image.DecompressionBombWarning)  # our limit is lower
+            opened = Image.open(path)
+        with opened as image:
             if image.width * image.height > MAX_PIXELS:
-                raise ConfigError(f'it has more than the limit of {MAX_PIXELS:,} pixels')
+                raise Image.DecompressionBombError
             if image.mode.startswith('I'):  # 16 bits of grey
                 return np.asarray(image) / 65535, None
             has_alpha = 'A' in image.getbands() or 'transparency' in image.info
             pixels = np.asarray(image.convert('RGBA'))
-    except (OSError, ValueError, Image.DecompressionBombError) as error:
-        raise ConfigError(f'image {path} cannot be read: {error}') from None
+    except Image.DecompressionBombError:
+        raise ConfigError(f'image {path} has more than the limit of {MAX_PIXELS:,} pixels: crop '
+                          'it, or lower its resolution', 'image') from None
+    except (OSError, ValueError) as error:
+        raise ConfigError(f'image {path} cannot be read: {error}', 'image') from None
     return pixels[..., :3].mean(axis=2) / 255, pixels[..., 3] / 255 if has_alpha else None

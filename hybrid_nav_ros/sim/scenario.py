@@ -9,7 +9,7 @@ import numpy as np
 from hybrid_nav_ros.errors import ConfigError, unknown_name
 from hybrid_nav_ros.plane import Floats, Pose
 from hybrid_nav_ros.settings import values
-from hybrid_nav_ros.settings.documents import mapping, naming, parse, read_text
+from hybrid_nav_ros.settings.documents import giving_lines, mapping, naming, parse, read_text
 from hybrid_nav_ros.settings.shipped import file_or_shipped
 from hybrid_nav_ros.sim.carts import Cart, parse_carts
 from hybrid_nav_ros.sim.entries import MAX_DIMENSIONS, keyed, listed, whole_number
@@ -67,6 +67,13 @@ class Scenario:
         return [key for key, content in zip(PLANAR_KEYS, contents) if content]
 
     @property
+    def warnings(self) -> list[str]:
+        starts = {'start': self.start, **{f"robots[{index}]'s start": robot.start
+                                          for index, robot in enumerate(self.robots)}}
+        return [warning for name, start in starts.items() if len(self.goal) == 2
+                for warning in values.degrees_warnings(name, start)]
+
+    @property
     def movers(self) -> tuple[Tracked, ...]:
         return *self.people, *self.carts
 
@@ -106,7 +113,9 @@ def load_scenarios(name: Path | str) -> list[Scenario]:
         if not content.strip():
             raise ConfigError('it holds no scenario')
         if path.suffix.lower() != '.jsonl':
-            return [parse_scenario(parse(content), path)]
+            entries = parse(content)
+            with giving_lines(content):
+                return [parse_scenario(entries, path)]
         scenarios = []
         for number, line in enumerate(content.split('\n'), 1):
             if line.strip():
@@ -135,7 +144,8 @@ def parse_scenario(content: object, path: Path = Path('scenario')) -> Scenario:
         raise values.refusal('format', entries['format'], f'{FORMAT}, the one this release reads')
     start, goal = _ends(entries)
     if len(goal) != 2 and (planar := set(PLANAR_KEYS) & set(entries)):
-        raise ConfigError(f'{min(planar)} needs 2 dimensions, but goal has {len(goal)}')
+        raise ConfigError(f'{min(planar)} needs 2 dimensions, but goal has {len(goal)}',
+                          min(planar))
     name = entries.get('name', path.stem)
     return Scenario(
         values.text('name', str(name) if isinstance(name, int | float) else name), start, goal,
@@ -162,7 +172,8 @@ def _ends(entries: dict[str, Any]) -> tuple[tuple[float, ...], tuple[float, ...]
     if len(goal) < 2:
         raise values.refusal('goal', list(goal), 'a list of at least 2 numbers')
     if len(start) != len(goal) and (len(start), len(goal)) != (3, 2):
-        raise ConfigError(f'mismatched dimensions: start has {len(start)}, goal has {len(goal)}')
+        raise ConfigError(f'mismatched dimensions: start has {len(start)}, goal has {len(goal)}',
+                          'start')
     return start, goal
 
 
