@@ -22,6 +22,21 @@ def test_healthy_robot_has_no_problem():
     assert 'scan: 8.0 Hz' in str(findings)
 
 
+@pytest.mark.parametrize('changes, words', [
+    ({}, 'over 12.0 m they read distance +1.2% and turns -6.4% off, and veered +0.6° a metre'),
+    ({'travelled': '0.3 m'}, 'too little'), ({'scan_matching': 'off'}, 'is off'),
+    ({'scan_matching': 'the hall is empty'}, 'but the hall is empty')])
+def test_the_wheels_errors_are_the_controllers(changes, words):
+    report = {'scan_matching': 'ok', 'travelled': '12.0 m', 'distance_error': '+1.2 %',
+              'turn_error': '-6.4 %', 'veer': '+0.6 deg/m', **changes}
+    assert words in str(diagnose(survey(report=report)))
+
+
+def test_an_outage_of_the_whole_robot_is_not_blamed_on_the_republisher():
+    findings = diagnose(survey(scans=[], poses=[], publishers={}, namespaces=['/_do_not_use']))
+    assert 'republisher' not in str(findings) and 'the robot is up' in str(findings)
+
+
 def test_hidden_namespaces_are_never_named():
     hidden = ['/_internal/cliff_front_left', '/robot1/_do_not_use']
     assert '/_' not in str(diagnose(survey(scans=[], poses=[], namespaces=hidden)))

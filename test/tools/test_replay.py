@@ -9,7 +9,7 @@ from hybrid_nav_ros.cli.main import main
 from hybrid_nav_ros.navigator import Goal, Navigator, Odometry, Parameters, Pose, Scan
 from hybrid_nav_ros.settings.parameter_files import read_parameter_file
 from hybrid_nav_ros.tools.replay.bag import read_bag
-from hybrid_nav_ros.tools.replay.playback import OPEN_LOOP
+from hybrid_nav_ros.tools.replay.playback import OPEN_LOOP, play
 
 FIRST, STEP, SWEEP = -3.1241393, 0.0087145, 0.13
 
@@ -100,6 +100,14 @@ def test_replay_finds_namespaced_topics(tmp_path, capsys, storage):
     assert re.search(r'20 scans and 20 poses.*up to 0.306 m/s.*mode direct',
                      capsys.readouterr().out,
                      re.DOTALL)
+
+
+@pytest.mark.parametrize('given, used', [(0, 0.15), (0.4, 0.4)])
+def test_replay_does_not_measure_a_round_trip_that_no_recording_shows(given, used):
+    poses = [(time, Odometry(time, Pose(0, 0, np.sin(time)), 0, np.cos(time)))
+             for time in np.arange(0, 3, 0.05)]
+    playback = play(poses, Parameters(round_trip=given))
+    assert playback.navigator.snapshot().delay == used
 
 
 def test_replay_names_a_file_that_is_no_bag(tmp_path, capsys):

@@ -1,4 +1,5 @@
 """What `hybrid-nav doctor` makes of what it heard. Needs no ROS."""
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,8 +9,10 @@ from hybrid_nav_ros.errors import ScanError
 from hybrid_nav_ros.node.create3 import NO_HAZARDS, RELAY_HAZARDS
 from hybrid_nav_ros.perception.odometry import Odometry
 from hybrid_nav_ros.perception.scan import Scan, check_scan
+from hybrid_nav_ros.perception.surroundings import Drift
 from hybrid_nav_ros.perception.timing import ArrivalClock
 from hybrid_nav_ros.settings.parameters import Parameters
+from hybrid_nav_ros.tools.wheel_report import wheels_in_words
 
 LEAST_RATE = 4.0  # Hz: half of the LiDAR's own rate
 LEAST_VALID = 0.3  # of the beams: a room gives over twice that
@@ -37,6 +40,7 @@ class Survey:
     cmd_vel_takers: list[Endpoint] = field(default_factory=list)
     namespaces: list[str] = field(default_factory=list)  # those with a scan or an odom
     controllers: list[str] = field(default_factory=list)  # ours, on this cmd_vel
+    report: dict[str, str] = field(default_factory=dict)  # their last on /diagnostics
     simulated_clock: bool = False
     has_create3_messages: bool = True
 
@@ -70,7 +74,7 @@ def diagnose(survey: Survey) -> list[Finding]:
     if bad := sum(not pose.usable for _, pose in survey.poses):
         findings.append(Finding(f'odom: {bad} poses have NaN or a zero quaternion',
                                 'they are ignored; if it goes on, restart the base'))
-    return findings + _hazards(survey) + _commands(survey)
+    return [*findings, _wheels(survey.report)] + _hazards(survey) + _commands(survey)
 
 
 def _silence(topic: str, survey: Survey) -> Finding:
@@ -80,7 +84,7 @@ def _silence(topic: str, survey: Survey) -> Finding:
                 + ('; a docked robot may stop its LiDAR' if topic == 'scan' else ''))
     elif others:
         cure = f'try --namespace {others[0]}, and launch with namespace:={others[0]}'
-    elif any(name.endswith('/_do_not_use') for name in survey.namespaces) and topic == 'odom':
+    elif survey.scans and any(name.endswith('/_do_not_use') for name in survey.namespaces):
         cure = ('the base is hidden behind create3_republisher: check that it runs on the '
                 'Raspberry Pi, and relays this topic')
     else:
@@ -119,6 +123,22 @@ def _beams(scans: list[Scan], parameters: Parameters) -> Finding:
         text += (' (normal in a wide open space; in a room, clean the LiDAR, and mind dark or '
                  'shiny surfaces and sunlight)')
     return Finding(text)
+
+
+def _wheels(report: dict[str, str]) -> Finding:
+    """Only a controller that has matched scans on the move can tell."""
+    matching = report.get('scan_matching')
+    if matching is None:
+        return Finding('wheels: to see how far off they are, start the controller, drive a few '
+                       'metres and ask again')
+    if matching == 'off':
+        return Finding('wheels: not checked or corrected, since scan_matching is off')
+    metres, distance_percent, turn_percent, degrees = (
+        float(report[key].split()[0])
+        for key in ('travelled', 'distance_error', 'turn_error', 'veer'))
+    return Finding(wheels_in_words(Drift(
+        travelled=metres, distance_error=distance_percent / 100, turn_error=turn_percent / 100,
+        veer=math.radians(degrees), doubt=None if matching == 'ok' else matching)))
 
 
 def _hazards(survey: Survey) -> list[Finding]:

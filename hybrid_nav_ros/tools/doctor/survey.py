@@ -3,6 +3,7 @@ import time
 from typing import Any
 
 import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
 from rclpy.exceptions import InvalidNamespaceException
 from rclpy.node import Node
@@ -45,18 +46,19 @@ def take_survey(namespace: str, duration: float) -> Survey:
 def _listen(node: Node, duration: float) -> Survey:
     """Go by when the middleware received each message, however late a busy machine reads it."""
     inboxes = [Inbox(node, kind, topic, QUEUE) for kind, topic in (
-        (Clock, '/clock'), (LaserScan, 'scan'), (Odometry, 'odom'))]
+        (Clock, '/clock'), (LaserScan, 'scan'), (Odometry, 'odom'),
+        (DiagnosticArray, '/diagnostics'))]
     # A discovery server tells a node only of the topics that it uses.
     Inbox(node, Header, roll_topic(node), NEWEST)
     if HazardDetectionVector:
         Inbox(node, HazardDetectionVector, 'hazard_detection', NEWEST)
-    heard: list[list[tuple[Any, float]]] = [[], [], []]
+    heard: list[list[tuple[Any, float]]] = [[] for _ in inboxes]
     deadline = time.monotonic() + duration
     while time.monotonic() < deadline:
         time.sleep(READING_PERIOD)
         for inbox, messages in zip(inboxes, heard):
             messages += inbox.take()
-    clocks, scans, poses = heard
+    clocks, scans, poses, reports = heard
     real = [arrival for _, arrival in clocks]
     simulated = [seconds(message.clock) for message, _ in clocks]
 
@@ -76,7 +78,10 @@ def _listen(node: Node, duration: float) -> Survey:
         publishers={topic: _endpoints(node.get_publishers_info_by_topic(name))
                     for topic, name in topics.items()},
         cmd_vel_takers=_endpoints(node.get_subscriptions_info_by_topic(topics['cmd_vel'])),
-        controllers=controllers, simulated_clock=bool(clocks),
+        controllers=controllers, report={
+            entry.key: entry.value for message, _ in reports for status in message.status
+            if status.name in controllers for entry in status.values},
+        simulated_clock=bool(clocks),
         has_create3_messages=bool(HazardDetectionVector),
         namespaces=sorted({
             name.rsplit('/', 1)[0] or '/' for name, _ in node.get_topic_names_and_types()

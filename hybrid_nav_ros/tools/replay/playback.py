@@ -15,9 +15,11 @@ from hybrid_nav_ros.plane import NO_POINTS, Points, to_rows
 from hybrid_nav_ros.sim import plots
 from hybrid_nav_ros.sim.actors import PERSON
 from hybrid_nav_ros.tools.replay.bag import Event
+from hybrid_nav_ros.tools.wheel_report import wheels_in_words
 
 DEFAULT_GOAL = Goal(2.0, 0.0)  # ahead of the first pose
 OPEN_LOOP = dict.fromkeys(('stall_timeout', 'patience', 'search_timeout'), 86400)
+ROUND_TRIP = 0.15  # s, as on a real TurtleBot 4; a recording ignores commands, so none shows
 LONGEST_GAP = 5.0  # s of silence that is ticked through
 MOVERS_EVERY = 4  # scans between those whose movers are drawn: about half a second
 ARROW_TIME = 0.5  # s of travel that an arrow shows, so that one walker's arrows join up
@@ -67,6 +69,8 @@ class Playback:
             f'{self.mount or parameters.mount}',
             f'seen: {len(around.known)} remembered returns, {len(around.disc_ids)} discs at the '
             f'end, the nearest return {self.nearest - parameters.robot_radius:.2f} m from the body',
+            wheels_in_words(self.navigator.snapshot().drift) if parameters.scan_matching
+            else 'wheels: not checked, since scan_matching is off',
             self._movers_in_words(),
             f'commands: up to {v:.3f} m/s and {w:.2f} rad/s',
             *(f'{count / len(self.commands):5.0%} {reason}'
@@ -82,7 +86,7 @@ class Playback:
             axes.add_patch(Circle((centre.real, centre.imag), radius, fill=False, color='C1'))
         self._draw_movers(axes)
         path = to_rows(np.array(self.path))
-        axes.plot(*path.T, color='0.7', linewidth=1, label='recorded path')
+        axes.plot(*path.T, color='0.7', linewidth=1, label='corrected path')
         plots.draw_path(axes, path, self.modes)
         axes.plot(*to_rows(self.route).T, '--', color='C2', label='last route')
         axes.plot(*path[-1:].T, 'ko', label='robot')
@@ -117,9 +121,11 @@ class Playback:
 
 def play(events: Iterable[Event], parameters: Parameters) -> Playback:
     """Tick through a recording, towards the parameters' goals or else a place 2 m ahead."""
-    navigator = Navigator(parameters.updated(OPEN_LOOP))
+    navigator = Navigator(parameters.updated(
+        {**OPEN_LOOP, 'round_trip': parameters.round_trip or ROUND_TRIP}))
     goals = goals_of(parameters.waypoints, parameters.goal)
-    navigator.set_goals(goals or [DEFAULT_GOAL], not goals or is_relative(parameters.goal_frame))
+    navigator.set_goals(goals or [DEFAULT_GOAL], not goals or is_relative(parameters.goal_frame),
+                        frame='odom' if parameters.goal_frame == 'odom' else 'room')
     playback, next_tick = Playback(navigator), -math.inf
     for time, event in events:
         next_tick = time if abs(time - next_tick) > LONGEST_GAP else next_tick
