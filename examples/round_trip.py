@@ -17,7 +17,7 @@ def main() -> None:
         navigator.undock()
     for position, heading in PLACES:
         pose = navigator.getPoseStamped(position, heading)
-        pose.header.frame_id = 'odom'  # in place of map
+        pose.header.frame_id = 'room'  # in place of map: it needs no localisation
         navigator.startToPose(pose)
     navigator.dock()
     rclpy.shutdown()

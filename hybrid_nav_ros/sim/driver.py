@@ -13,7 +13,6 @@ from hybrid_nav_ros.sim.robot import Robot
 LONGEST_WAIT = 60.0  # s, for an input that never comes
 SLOW_SPEED = 0.15  # m/s, set by the `slow_down` event
 GOAL_JITTER = 0.005  # m, the standard deviation of a goal sent again, as from a tracker
-ROLL = 0.1  # m past the tolerance at which a robot may say arrived, and still be braking
 NO_GOAL = {'goal': (), 'waypoints': (), 'goal_frame': 'odom'}  # leaves the goal to the scenario
 
 
@@ -40,10 +39,8 @@ class Driver:
     def ending(self) -> tuple[str, str, float, Claim]:
         """The navigator's state, its reason, its mean CPU time a step (ms), and its claim."""
         navigator, status = self.navigator, self.navigator.status
-        claim = Claim(self._goal, navigator.parameters.goal_tolerance,
-                      navigator.snapshot().drift.doubt or '')
-        if (status.distance or 0) > claim.within + ROLL:
-            claim = Claim(self._goal, status.distance or 0, status.reason)
+        claim = Claim.of(self._goal, navigator.parameters.goal_tolerance, status.distance or 0,
+                         status.reason, navigator.snapshot().drift.doubt or '')
         return (status.state.value, status.reason,
                 1e3 * self._total_cpu_time / len(self.robot.path), claim)
 

@@ -9,6 +9,7 @@ from hybrid_nav_ros.plane import Floats
 
 FORMAT = 1
 SLACK = 0.15  # m further from the goal than it claims that a robot may truly be: under its radius
+ROLL = 0.05  # m past the tolerance that a status may give without having stopped short
 
 
 class Claim(NamedTuple):
@@ -17,6 +18,12 @@ class Claim(NamedTuple):
     goal: complex  # in the scenario's coordinates
     within: float  # m: its tolerance, or more if it says that it stopped short
     caveat: str = ''  # its own words, if it stopped short or doubts its pose
+
+    @classmethod
+    def of(cls, goal: complex, tolerance: float, left: float, reason: str,
+           doubt: str = '') -> 'Claim':
+        """Return the claim in a last status, with the distance (m) that it gives as `left`."""
+        return cls(goal, left, reason) if left > tolerance + ROLL else cls(goal, tolerance, doubt)
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,8 @@ from hybrid_nav_ros.driving.wheels import STOP
 from hybrid_nav_ros.errors import HybridNavError
 from hybrid_nav_ros.node.process import ros_context
 from hybrid_nav_ros.node.qos import LATCHED
-from hybrid_nav_ros.sim.result import Result
+from hybrid_nav_ros.settings.parameters import Parameters
+from hybrid_nav_ros.sim.result import Claim, Result
 from hybrid_nav_ros.sim.turtlebot import LONGEST_WAIT, TIME_LIMIT
 from hybrid_nav_ros.tools.loopback import loopback_environment
 from hybrid_nav_ros.tools.simulator.node import SimulatorNode
@@ -34,7 +35,8 @@ def run_demo(scenario: str, progress: Progress) -> Result:
     goal = list(node.simulation.scenario.goal)
     with tempfile.TemporaryFile('w+') as log:
         controller = subprocess.Popen(
-            [sys.executable, '-m', 'hybrid_nav_ros.node', *namespace, '-p', f'goal:={goal}'],
+            [sys.executable, '-m', 'hybrid_nav_ros.node', *namespace, '-p', f'goal:={goal}',
+             '-p', 'goal_frame:=room'],
             stdout=log, stderr=log)
         try:
             return _watch(node, controller, log, progress)
@@ -72,4 +74,6 @@ def _watch(node: SimulatorNode, controller: 'subprocess.Popen[bytes]', log: IO[s
             shown = time.monotonic()
             progress(simulation.time, status)
     executor.shutdown()
-    return simulation.result(status['state'], status['reason'], math.nan)
+    claim = Claim.of(complex(*simulation.scenario.goal), Parameters().goal_tolerance,
+                     float(status['distance']), status['reason'])
+    return simulation.result(status['state'], status['reason'], math.nan, claim)

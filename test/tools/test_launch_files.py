@@ -259,6 +259,33 @@ def test_the_arguments_of_a_file_that_includes_ours_set_no_parameter(ros2, tmp_p
     assert '[shared.hybrid_nav]' in launch.output
 
 
+@pytest.mark.parametrize('shared', [False, True])
+def test_no_argument_of_one_include_reaches_another(ros2, tmp_path, shared):
+    source = f"PythonLaunchDescriptionSource({str(ROOT / 'launch/turtlebot4.launch.py')!r})"
+    (tmp_path / 'mine.launch.py').write_text(OWN_FILE.format(f"""
+        IncludeLaunchDescription(source := {source}, launch_arguments=[
+            ('namespace', 'one'), ('goal', '1,0'), ('max_linear_speed', '0.46'),
+            ('params_file', 'paper')]),
+        IncludeLaunchDescription({'source' if shared else source}),
+        DeclareLaunchArgument('params_file', default_value='nav2.yaml'),
+        LogInfo(msg=['mine is ', LaunchConfiguration('params_file')])"""))
+    with ros2('launch', 'mine.launch.py', 'namespace:=two') as launch:
+        launch.wait_until(lambda: '[two.hybrid_nav]: idle' in launch.output
+                          and '[one.hybrid_nav]: waiting' in launch.output)
+        lines = [child.cmdline() for child in family(launch.process)]
+    assert not re.search('goal|0.46|paper', ' '.join(only(lines, '__ns:=/two')[2:]))
+    assert 'mine is nav2.yaml' in launch.output and 'another launch file' not in launch.output
+
+
+def test_the_command_can_go_to_another_topic(ros2):
+    with (ros2('launch', 'hybrid_nav_ros', 'sim.launch.py', 'namespace:=mux', 'seed:=3',
+               'dock:=none', 'cmd_vel_topic:=cmd_vel_nav') as launch,
+          ros2('topic', 'echo', '--no-daemon', '--field', 'linear.x', '/mux/cmd_vel_nav',
+               'geometry_msgs/msg/Twist') as echo):
+        launch.wait_until(lambda: re.search(r'^0\.[1-3]', echo.output, re.MULTILINE))
+        launch.wait_until(lambda: 'blocked:' in launch.output)  # nothing passes it on
+
+
 def test_show_args_lists_the_parameters(ros2):
     with ros2('launch', 'hybrid_nav_ros', 'turtlebot4.launch.py', '--show-args') as launch:
         assert launch.finish() == 0
@@ -278,12 +305,13 @@ def test_ros2_param_loads_each_shipped_file_and_takes_the_launch_spelling(ros2):
         launch.wait_until(lambda: 'idle:' in launch.output)
         for file in sorted((ROOT / 'config').glob('*.yaml')):
             section, = yaml.safe_load(file.read_text('utf-8')).values()
-            assert param('load', str(file)).splitlines() == [
+            # The middleware may add notices of its own.
+            assert re.findall('Set parameter .*', param('load', str(file))) == [
                 f'Set parameter {name} successful' for name in section['ros__parameters']]
-        assert re.match('Set parameter successful: .* max_wheel_speed',
-                        param('set', 'max_linear_speed', '0.46'))
+        assert re.search('Set parameter successful: .* max_wheel_speed',
+                         param('set', 'max_linear_speed', '0.46'))
         param('set', 'goal', '2,1')
-        dumped = yaml.safe_load(param('dump'))['/tb4/hybrid_nav']['ros__parameters']
+        dumped = yaml.safe_load(param('dump').partition('/tb4/hybrid_nav:')[2])['ros__parameters']
     assert (dumped['goal'], dumped['lidar_x']) == ([2, 1], 0.0039)
 
 
@@ -311,7 +339,8 @@ def test_gazebo_runs_our_world_and_bridges_its_scan(ros2, tmp_path):
     assert [float(robot[robot.index(flag) + 1]) for flag in ('-x', '-y', '-Y')] == pytest.approx(
         [-0.4, 0, math.pi])
     assert float(dock[dock.index('-x') + 1]) == pytest.approx(-0.557)
-    assert only(lines, 'goal:=[-6.5, -3.6]', 'use_sim_time:=true')[0].endswith('/controller')
+    assert only(lines, 'goal:=[-6.5, -3.6]', 'goal_frame:="room"',
+                'use_sim_time:=true')[0].endswith('/controller')
 
 
 @needs_simulator

@@ -87,7 +87,7 @@ def test_a_goal_may_be_written_in_several_ways(host, text):
 @pytest.mark.parametrize('name, text', [
     *(('goal', text) for text in ('2', '1,2,3,4', '[1, 2', '1,,2', 'a,b', 'nan,1', '1e99,0',
                                   '2,5 1', '[[1, 2]]')),
-    ('model', 'tiny'), ('rviz', 'maybe'), ('params_file', 'papr'),
+    ('model', 'tiny'), ('rviz', 'maybe'), ('params_file', 'papr'), ('cmd_vel_topic', 'a b'),
     ('max_linear_speed', '0,1'), ('detours', 'maybe'), ('waypoints', '1,2,3'),
     *(('namespace', text) for text in ('4bot', 'a b', 'a//b', 'a/', 'a__b', 'tb-4', 'a;b'))])
 def test_a_bad_argument_is_refused_by_name(host, make_plan, name, text):
@@ -124,7 +124,7 @@ def test_no_file_undoes_the_lite(host, make_plan, file):
 def test_any_parameter_is_an_argument(host, params_file, make_plan):
     wanted = {name: spec.limits[0] if spec.limits else spec.choices[-1] if spec.choices
               else not spec.default for name, spec in SPECS.items()}
-    wanted.update(goal=(1, 2), waypoints=(3, 4, 5, 6), goal_frame='start')
+    wanted.update(goal=(1, 2), waypoints=(3, 4, 5, 6), goal_frame='start', room_frame='map')
     given = {name: str(value) for name, value in wanted.items()}
     got = received(make_plan({**given, 'params_file': params_file(gamma=2), 'model': 'lite'}, host))
     assert ours(got) == wanted
@@ -180,7 +180,7 @@ def test_the_rviz_layout_has_only_relative_topics():
               for key, value in entry.items() if key.endswith('Topic')}
     assert topics == {'scan', 'hybrid_nav/markers', 'hybrid_nav/path', 'goal_pose',
                       'robot_description'}
-    assert manager['Global Options']['Fixed Frame'] == 'odom'
+    assert manager['Global Options']['Fixed Frame'] == 'room'
 
 
 def test_only_parameters_passed_to_our_file_count(host):
@@ -212,7 +212,8 @@ def test_the_scenarios_goal_yields_to_the_users_trip(host, params_file, make_pla
 
 def test_the_built_in_simulator_refuses_what_it_cannot_run(host, tmp_path):
     (tmp_path / 'space.yaml').write_text('{start: [0, 0, 0], goal: [1, 1, 1]}')
-    for given, message in (({'speed': '0'}, 'speed'), ({'scenario': 'deadend'}, 'dead_end'),
+    for given, message in (({'speed': '0'}, 'speed'), ({'dock': 'on'}, 'dock'),
+                           ({'seed': '1.5'}, 'seed'), ({'scenario': 'deadend'}, 'dead_end'),
                            ({'scenario': str(tmp_path / 'space.yaml')}, '3 dimensions')):
         with pytest.raises(HybridNavError, match=message):
             plan_built_in(given, host)
@@ -227,7 +228,7 @@ def test_gazebos_goal_ends_up_at_its_place_in_the_world(host, given, goal):
     (x, y, yaw), (ahead, left) = spawn_of(plan), received(plan)['goal']
     assert (x + ahead * math.cos(yaw) - left * math.sin(yaw),
             y + ahead * math.sin(yaw) + left * math.cos(yaw)) == pytest.approx(goal, abs=1e-3)
-    assert received(plan)['use_sim_time'] and received(plan)['goal_frame'] == 'odom'
+    assert received(plan)['use_sim_time'] and received(plan)['goal_frame'] == 'room'
 
 
 def test_gazebo_converts_a_final_heading_but_not_a_goal_with_a_frame(host):
@@ -247,9 +248,41 @@ def test_headless_runs_only_the_server(host, headless):
     assert ('-s' in plan.includes[0].arguments['world'].split()) == plan.needs_display == headless
 
 
-def test_a_world_without_contact_or_slip_is_pointed_out(host):
-    contact, slip = plan_gazebo({'world': 'maze'}, host).warnings
-    assert 'bumper' in contact and 'odometry' in slip
+def test_a_world_without_contact_is_pointed_out(host):
+    contact, = plan_gazebo({'world': 'maze'}, host).warnings
+    assert 'bumper' in contact
+
+
+@pytest.mark.parametrize('name', ['goal', 'spawn'])
+def test_gazebo_points_out_a_heading_in_degrees(host, name):
+    warning, = plan_gazebo({name: '1,0,90'}, host).warnings
+    assert name in warning and 'radians' in warning
+
+
+@pytest.mark.parametrize('make_plan', [plan_built_in, plan_gazebo])
+@pytest.mark.parametrize('given, frame', [('', 'room'), ('room', 'room'), ('odom', 'odom')])
+def test_the_default_goal_is_in_room_unless_odom_is_asked_for(host, make_plan, given, frame):
+    got = received(make_plan({'goal_frame': given}, host))
+    assert (len(got['goal']), got['goal_frame']) == (2, frame)
+
+
+def test_the_built_in_simulator_takes_a_dock_and_a_seed(host):
+    words = process(plan_built_in({'dock': 'docked', 'seed': '7'}, host), 'simulator').arguments
+    assert {'dock:="docked"', 'seed:=7'} <= set(words)
+
+
+@pytest.mark.parametrize('ending', ['', 'os.kill(os.getpid(), 9)'])
+def test_what_ignores_signals_behind_a_shell_ends_with_the_launch(ending):
+    """The sleeper holds the pipe open, so the output ends only once it has."""
+    code = f"""
+import os, subprocess
+from hybrid_nav_ros.tools.launch_logic.processes import watch_for_leftovers
+subprocess.run('trap "" INT TERM; (sleep 20; echo left) &', shell=True,
+               env=dict([*os.environ.items(), watch_for_leftovers()]))
+print('started', flush=True)
+{ending}"""
+    assert subprocess.run([sys.executable, '-c', code], cwd=ROOT, stdout=subprocess.PIPE,
+                          text=True).stdout == 'started\n'
 
 
 def test_what_a_converted_scenario_loses_is_pointed_out(host):

@@ -133,13 +133,8 @@ def test_models_are_named_after_the_scenarios_entries_and_need_no_download(case)
     assert world.find('.//uri') is None
 
 
-def test_the_floor_gives_enough_for_both_rims_of_a_wheel_to_grip(case):
-    """In the undocking turn each rim must creep by half the wheel's width times the turn rate."""
-    friction = ElementTree.parse(case[1]).find(
-        "world/model[@name='ground_plane']/link/collision/surface/friction/ode")
-    creep, grip = 0.0075 * math.pi / 4, 15  # m/s; N: what one wheel carries
-    assert all(1 < float(friction.findtext(tag)) * grip / creep < 2
-               for tag in ('slip1', 'slip2'))
+def test_the_floor_is_as_plain_as_the_stock_worlds(case):
+    assert ElementTree.parse(case[1]).find('.//surface') is None
 
 
 def test_contact_runs_after_the_robot_is_spawned(case):

@@ -21,10 +21,6 @@ HEIGHT = 0.6  # m: above the whole robot
 LOW_HEIGHT = 0.08  # m: at the bumper, and under the scan plane at 0.19, or 0.14 on the Lite
 WALL_THICKNESS = 0.01  # m: thin, since a scenario's walls are lines
 FLOOR_MARGIN = 50.0  # m round the trip: further than a search strays
-# A stock wheel touches the floor with both rims. On a floor that grips, the outer rim decides, and
-# the odometry reads turns 6.4 % too large. With this give they share the load. More would let the
-# caster's drag turn the robot: four times as much ends a 7 m trip 0.6 m off.
-FLOOR_SLIP = 0.0005  # m/s per N
 MAX_MAP_BOXES = 10_000  # each is a body for the physics and the renderer
 # The robot brings Sensors. Its own Contact starts a step too late to register the bumper, which
 # it must see in the step in which UserCommands spawns it.
@@ -71,9 +67,7 @@ def world_text(scenario: Scenario) -> str:
     _add(world, 'frame', {'name': SPAWN}, pose=_pose(spawn))
     _add_model(world, GOAL, [_cylinder(0.1, 0.001)], GREEN,
                Pose(scenario.goal[0], scenario.goal[1], 0), solid=False)
-    floor = _add_model(world, 'ground_plane', [_floor(scenario)], GREY)
-    friction = SubElement(SubElement(floor[0], 'surface'), 'friction')
-    _add(friction, 'ode', {}, slip1=(FLOOR_SLIP,), slip2=(FLOOR_SLIP,))
+    _add_model(world, 'ground_plane', [_floor(scenario)], GREY)
     for prefix, discs, height, colour in (('disc', scenario.discs, HEIGHT, RED),
                                           ('low_disc', scenario.low_discs, LOW_HEIGHT, ORANGE)):
         for index, (x, y, radius) in enumerate(discs):
@@ -153,8 +147,7 @@ def _rectangles(blocked: Mask) -> Iterator[tuple[int, int, int, int]]:
 
 
 def _add_model(world: Element, name: str, shapes: Iterable[Shape], colour: Numbers,
-               pose: Pose = ORIGIN, solid: bool = True) -> Element:
-    """Return the model's link, which holds each shape's collision and then its visual."""
+               pose: Pose = ORIGIN, solid: bool = True) -> None:
     link = SubElement(_add(world, 'model', {'name': name}, static=(1,), pose=_pose(pose)),
                       'link', name='link')
     for index, shape in enumerate(shapes):
@@ -165,7 +158,6 @@ def _add_model(world: Element, name: str, shapes: Iterable[Shape], colour: Numbe
             _add(SubElement(part, 'geometry'), shape.kind, {}, **shape.sizes)
             if tag == 'visual':
                 _add(part, 'material', {}, ambient=colour, diffuse=colour)
-    return link
 
 
 def _add(parent: Element, tag: str, attributes: dict[str, str], **children: Numbers) -> Element:

@@ -25,9 +25,10 @@ class Argument(NamedTuple):
 
 COMMON = (
     Argument('goal', '', 'Where to go: x,y or x,y,yaw in metres and radians; [] for nowhere.'),
-    Argument('goal_frame', '', 'Frame of the goal: odom, start, or any frame that TF knows.'),
+    Argument('goal_frame', '', 'Frame of the goal: room, odom, start, or any frame that TF knows.'),
     Argument('params_file', '', 'A parameter file, or the name of a shipped one such as paper.'),
     Argument('namespace', '', "The robot's namespace."),
+    Argument('cmd_vel_topic', 'cmd_vel', 'Where the commands go, such as an input of twist_mux.'),
     Argument('model', 'standard', 'standard or lite.'),
     Argument('rviz', 'false', 'Whether to start RViz.'),
     Argument('use_sim_time', '', "Whether to follow /clock. A simulator's file decides itself."),
@@ -37,6 +38,8 @@ BUILT_IN = (
     *COMMON,
     Argument('scenario', 'paper_arena', 'A scenario file, or the name of a shipped one.'),
     Argument('speed', '1.0', 'Simulated seconds per second, 0.1 to 20.'),
+    Argument('dock', 'behind', 'Where the dock is at the start: behind, docked or none.'),
+    Argument('seed', '', "Of the noise; by default the scenario's."),
 )
 GAZEBO = (
     *COMMON,
@@ -88,6 +91,12 @@ def read_namespace(text: str) -> str:
     if namespace and not all(map(NAME_PART.fullmatch, namespace.split('/'))):
         raise values.refusal('namespace', text, NAME_RULE)
     return namespace
+
+
+def read_topic(name: str, text: str) -> str:
+    if not all(map(NAME_PART.fullmatch, text.removeprefix('/').split('/'))):
+        raise values.refusal(name, text, NAME_RULE)
+    return text
 
 
 def read_model(text: str) -> str:

@@ -20,6 +20,7 @@ class Controller:
     def __init__(self, given: arguments.Given) -> None:
         self.namespace = arguments.read_namespace(given['namespace'])
         self.model = arguments.read_model(given['model'])
+        self._topic = arguments.read_topic('cmd_vel_topic', given['cmd_vel_topic'])
         self.rviz = values.flag('rviz', given['rviz'])
 
         config = share_directory() / 'config'
@@ -56,18 +57,24 @@ class Controller:
 
     @property
     def uses_odom(self) -> bool:
-        return self.value('goal_frame', 'odom') == 'odom'
+        return self.value('goal_frame') == 'odom'
 
     @property
     def takes_default_goal(self) -> bool:
-        """Tell whether a goal in the odometry frame would overrule nothing that the user said."""
-        return self.uses_odom and not (
+        """Tell whether a goal in room or odom would overrule nothing that the user said."""
+        return self.value('goal_frame') in ('odom', 'room') and not (
             'goal' in self.settings or self.value('goal') or self.value('waypoints'))
+
+    def send_to(self, **places: tuple[float, ...]) -> None:
+        """Set the goal or the waypoints, in room unless the user's argument asks for odom."""
+        self.settings.update(places)
+        self.settings.setdefault('goal_frame', 'room')
 
     def processes(self, host: Host) -> list[Process]:
         clock = {'use_sim_time': values.flag('use_sim_time', self.value('use_sim_time', False))}
+        remapping = ['-r', f'cmd_vel:={self._topic}'] if self._topic != 'cmd_vel' else []
         node = Process(PACKAGE, 'controller', self.namespace,
-                       ros_arguments(self.settings, self.files))
+                       [*ros_arguments(self.settings, self.files), *remapping])
         if not self.rviz:
             return [node]
         if host.share_of('rviz2') is None:

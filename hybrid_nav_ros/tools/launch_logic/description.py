@@ -1,5 +1,4 @@
 """Turns a plan into launch actions. Importing this needs ROS's launch and launch_ros."""
-import inspect
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -17,13 +16,12 @@ from launch.actions import (
     Shutdown,
     TimerAction,
 )
-from launch.conditions import IfCondition
 from launch.launch_description import LaunchDescription
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.logging import get_logger, launch_config
-from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 from launch_ros.actions import Node
 
+from hybrid_nav_ros.tools.launch_logic import scope
 from hybrid_nav_ros.tools.launch_logic.arguments import (
     LAUNCH_OWN,
     PARAMETERS,
@@ -33,7 +31,11 @@ from hybrid_nav_ros.tools.launch_logic.arguments import (
     without_inherited,
 )
 from hybrid_nav_ros.tools.launch_logic.plan import Host, Plan, Process
-from hybrid_nav_ros.tools.launch_logic.processes import ending_with_launch, start_virtual_display
+from hybrid_nav_ros.tools.launch_logic.processes import (
+    ending_with_launch,
+    start_virtual_display,
+    watch_for_leftovers,
+)
 
 # A TurtleBot 4's namespace covers its transforms too.
 TF_REMAPPINGS = [('/tf', 'tf'), ('/tf_static', 'tf_static')]
@@ -43,12 +45,15 @@ RULE = '!' * 79
 
 def describe(arguments: Sequence[Argument], make_plan: Callable[[Given, Host], Plan]) -> Any:
     """Return a launch file's description. The plan is whole, or refused, before anything starts."""
+    before = scope.arguments_before()
 
     def start(context: Any) -> list[Any]:
         host = Host(_share_of, os.environ.get('ROS_DISTRO', 'humble'), Path(launch_config.log_dir))
-        passed = _passed_names(context)
+        passed = scope.passed_names(context)
         given, ignored = without_inherited(context.launch_configurations, passed)
         plan = make_plan(given, host)
+        scope.put_back(context, before, set(passed) - set(LAUNCH_OWN))
+        context.launch_configurations.update(plan.shared)
         for warning in (*ignored, *plan.warnings):
             get_logger('launch.user').warning(warning)
         return [*(LogInfo(msg=note) for note in plan.notes),
@@ -57,28 +62,10 @@ def describe(arguments: Sequence[Argument], make_plan: Callable[[Given, Host], P
                 *(_node(process, given) for process in plan.processes)]
 
     return LaunchDescription([
-        *(DeclareLaunchArgument(name, default_value=default, description=description)
-          for name, default, description in arguments),
-        # Only for --show-args. Declared, they would blank the defaults of a file that includes us.
-        *(DeclareLaunchArgument(name, default_value=default, description=description,
-                                condition=IfCondition('false'))
-          for name, default, description in PARAMETERS),
+        # Only for --show-args. The group keeps our defaults from displacing other files'.
+        GroupAction([DeclareLaunchArgument(name, default_value=default, description=description)
+                     for name, default, description in (*arguments, *PARAMETERS)]),
         OpaqueFunction(function=start)])
-
-
-def _passed_names(context: Any) -> list[str]:
-    """Return the names of the arguments of the include that is running our file.
-
-    `ros2 launch` too runs a file by an include, with the command line's arguments. The context
-    does not say where a value came from, but launch visits actions by recursion, so the include
-    is on the call stack.
-    """
-    for caller in inspect.stack(context=0):
-        for value in caller.frame.f_locals.values():
-            if isinstance(value, IncludeLaunchDescription):
-                return [perform_substitutions(context, normalize_to_list_of_substitutions(name))
-                        for name, _ in value.launch_arguments]
-    return []
 
 
 def _alarm(lines: Sequence[str]) -> list[Any]:
@@ -108,6 +95,8 @@ def _isolated(plan: Plan, given: Given) -> Any:
     actions = []
     if plan.needs_display and not os.environ.get('DISPLAY'):
         actions.append(SetEnvironmentVariable('DISPLAY', start_virtual_display()))
+    if plan.includes:
+        actions.append(SetEnvironmentVariable(*watch_for_leftovers()))
     for include in plan.includes:
         actions += [ResetLaunchConfigurations(kept),
                     IncludeLaunchDescription(PythonLaunchDescriptionSource(str(include.file)),

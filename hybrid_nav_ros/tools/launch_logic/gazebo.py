@@ -29,15 +29,19 @@ def plan_gazebo(given: Given, host: Host) -> Plan:
         spawn = Pose(*(*read_place('spawn', given['spawn']), 0.0)[:3])
 
     notes = [UNTESTED] if package == HARMONIC else []
-    notes.append(f'{world.file}: odom starts at {_rounded(spawn)} in the world')
+    notes.append(f'{world.file}: room and odom start at {_rounded(spawn)} in the world')
+    warnings = [*controller.warnings, *world.warnings, *values.degrees_warnings('spawn', spawn)]
+    places: dict[str, tuple[float, ...]] = {}
     if goal := _goal_in_world(controller, world):
-        controller.settings['goal'] = in_odometry(goal, spawn)
-        notes.append(f'the goal {goal} in the world is {controller.settings["goal"]} in odom')
+        places['goal'] = in_room(goal, spawn)
+        warnings += values.degrees_warnings('goal', goal)
     if _in_world(controller) and (route := controller.settings.get('waypoints')):
-        controller.settings['waypoints'] = tuple(
-            number for place in zip(route[::2], route[1::2])
-            for number in in_odometry(place, spawn))
-        notes.append(f'the waypoints in the world are {controller.settings["waypoints"]} in odom')
+        places['waypoints'] = tuple(number for place in zip(route[::2], route[1::2])
+                                    for number in in_room(place, spawn))
+    if places:
+        controller.send_to(**places)
+        notes += [f'{name} in {controller.value("goal_frame")}: {numbers}'
+                  for name, numbers in places.items()]
 
     # The stock top file has one `world` for both the file and the topics, so include its halves.
     common = {'model': controller.model, 'use_sim_time': 'true'}
@@ -47,11 +51,12 @@ def plan_gazebo(given: Given, host: Host) -> Plan:
         Include(share / 'launch' / SPAWN_FILE, {
             **common, 'world': world.name, 'namespace': controller.namespace,
             **dict(zip(spawn._fields, map(str, spawn)))}),
-    ], notes, [*controller.warnings, *world.warnings], needs_display=headless)
+    ], notes, warnings, needs_display=headless,
+        shared={'namespace': controller.namespace})  # the stock wheel controller reads it late
 
 
-def in_odometry(goal: tuple[float, ...], spawn: Pose) -> tuple[float, ...]:
-    """Return a goal in the world as Gazebo's odometry has it: zero at the spawn pose."""
+def in_room(goal: tuple[float, ...], spawn: Pose) -> tuple[float, ...]:
+    """Return a goal in the world in the room frame, which like odom is zero at the spawn pose."""
     x, y, yaw = spawn.inverse().compose(Pose(*(*goal, 0.0)[:3]))
     return _rounded((x, y, wrap(yaw))[:len(goal)])
 

@@ -15,8 +15,6 @@ from hybrid_nav_ros.tools.launch_logic.arguments import NAME_PART, NAME_RULE, re
 SCENARIO_SUFFIXES = ('.yaml', '.yml', '.json', '.jsonl')
 NO_CONTACT = ('it does not load the Contact system, so the bumper may feel nothing: '
               'see "Your own SDF" in docs/gazebo.md')
-NO_SLIP = ('its floor has no <slip1>, so the odometry reads turns 6 % too large, and the robot '
-           'misses a goal by 0.2 m for each metre: see "Odometry" in docs/gazebo.md')
 
 
 class GazeboWorld(NamedTuple):
@@ -35,7 +33,8 @@ def find_world(text: str, stock: Path, scratch: Path) -> GazeboWorld:
         scenario = load_scenario(path)
         path = scratch / f'{world_name(scenario)}.sdf'
         write_world(scenario, path)
-        return read_world(path.absolute())._replace(warnings=tuple(omissions(scenario)))
+        return read_world(path.absolute())._replace(
+            warnings=(*scenario.warnings, *omissions(scenario)))
     if path.suffix != '.sdf':  # the stock launch file appends this ending itself
         raise ConfigError(f'{path}: a world must end in .sdf, or a scenario in .yaml or .json')
     return read_world(path.absolute())
@@ -56,10 +55,8 @@ def read_world(file: Path) -> GazeboWorld:
             raise values.refusal('world name', name, f"{NAME_RULE}, to fit in the scan's topic")
         feels = any(plugin.get('name', '').endswith('::Contact')
                     for plugin in world.iterfind('plugin'))
-        slips = world.find('.//friction/ode/slip1') is not None
-        return GazeboWorld(file, name, _pose_of(world, SPAWN), _pose_of(world, GOAL), tuple(
-            f'{file}: {warning}' for present, warning in ((feels, NO_CONTACT), (slips, NO_SLIP))
-            if not present))
+        return GazeboWorld(file, name, _pose_of(world, SPAWN), _pose_of(world, GOAL),
+                           () if feels else (f'{file}: {NO_CONTACT}',))
 
 
 def _pose_of(world: ElementTree.Element, name: str) -> Pose | None:

@@ -43,6 +43,7 @@ class Plan:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     needs_display: bool = False  # whether the includes get a virtual one where there is none
+    shared: dict[str, str] = field(default_factory=dict)  # arguments that must outlast our file
 
 
 def ros_arguments(settings: Mapping[str, Any], files: Iterable[Path] = ()) -> list[str]:

@@ -3,15 +3,28 @@ import atexit
 import os
 import shutil
 import subprocess
+import sys
+import uuid
 
 from hybrid_nav_ros.errors import HybridNavError
+from hybrid_nav_ros.tools.launch_logic import leftovers
 
+MARK = 'HYBRID_NAV_LAUNCH'
 SCREEN = '640x480x24'  # nothing is shown on it, but Ogre needs true colour
 
 
 def ending_with_launch() -> list[str]:
     """Return the words before a command that have Linux send it SIGTERM when its parent ends."""
     return ['setpriv', '--pdeathsig', 'TERM'] if shutil.which('setpriv') else []
+
+
+def watch_for_leftovers() -> tuple[str, str]:
+    """Return an environment variable and its value: whatever has it ends with this process."""
+    value = uuid.uuid4().hex
+    watcher = subprocess.Popen([sys.executable, '-I', leftovers.__file__, f'{MARK}={value}'],
+                               stdin=subprocess.PIPE, start_new_session=True)
+    atexit.register(watcher.communicate)  # so that the prompt comes back only once all is gone
+    return MARK, value
 
 
 def start_virtual_display() -> str:
