@@ -4,7 +4,7 @@ import math
 import numpy as np
 
 from hybrid_nav_ros.perception.mapped import Mapped
-from hybrid_nav_ros.perception.surroundings import Mover
+from hybrid_nav_ros.perception.surroundings import Mover, Source
 from hybrid_nav_ros.perception.view import View
 from hybrid_nav_ros.plane import NO_POINTS, Points
 
@@ -21,15 +21,18 @@ class Marks:
         self._contacts: Points = NO_POINTS  # under the scan plane, found by touch
         self._too_close: Points = NO_POINTS
 
-    def points(self, bystanders: list[Mover], position: complex, robot_radius: float) -> Points:
+    def points(self, bystanders: list[Mover], position: complex,
+               robot_radius: float) -> dict[Source, Points]:
         """Return all marks, with the outlines of the feet or bodies of those who stand.
 
         An outline never overlaps the robot at `position`, which could then not leave.
         """
         radii = (min(each.radius, max(abs(each.position - position) - robot_radius - LEEWAY, 0))
                  for each in bystanders)
-        return np.concatenate([self._contacts, self._fixtures, self._too_close, self.mask.points,
-                               *(each.position + r * RIM for each, r in zip(bystanders, radii))])
+        return {Source.TOUCH: np.append(self._contacts, self._too_close),
+                Source.FIXTURE: self._fixtures, Source.ZONE: self.mask.points,
+                Source.PERSON: np.concatenate([NO_POINTS, *(
+                    each.position + r * RIM for each, r in zip(bystanders, radii))])}
 
     def add_fixture(self, points: Points) -> None:
         self._fixtures = np.append(self._fixtures, points)[-MAX_MARKS:]

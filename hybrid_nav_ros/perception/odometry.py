@@ -4,7 +4,7 @@ from collections import deque
 from typing import NamedTuple
 
 from hybrid_nav_ros.perception.timing import ArrivalClock
-from hybrid_nav_ros.plane import Pose, wrap
+from hybrid_nav_ros.plane import ORIGIN, Pose, moved, wrap
 from hybrid_nav_ros.settings.values import LARGEST
 
 HISTORY = 200  # poses: over a second of the fastest odometry
@@ -12,7 +12,7 @@ FASTEST = 0.8  # m/s: more than the base can do
 FASTEST_TURN = 4.0  # rad/s: likewise
 JUMP = 0.12  # m allowed on top of that, for poses that arrive bunched
 JUMP_TURN = 0.35  # rad: likewise
-LONGEST_STAMP_GAP = 3.0  # s: a longer one may be a clock step, and excuses no jump
+OUTAGE = 3.0  # s without a pose, in which the base may have restarted or its clock stepped
 
 
 class Odometry(NamedTuple):
@@ -35,6 +35,7 @@ class PoseTrack:
     def __init__(self) -> None:
         self.clock = ArrivalClock()
         self.v = self.w = 0.0
+        self.interrupted = False  # by an outage, for whoever checks the pose to reset
         self._poses: deque[tuple[float, Pose]] = deque(maxlen=HISTORY)
 
     @property
@@ -47,10 +48,14 @@ class PoseTrack:
         pose, jumped = odometry.pose, False
         if self._poses:
             last, stamp_gap = self._poses[-1][1], odometry.stamp - self.clock.stamp
-            gap = max(now - self.clock.arrival, stamp_gap if stamp_gap < LONGEST_STAMP_GAP else 0)
+            gap = max(now - self.clock.arrival, stamp_gap if stamp_gap < OUTAGE else 0)
             turn = wrap(pose.yaw - last.yaw)
             jumped = (abs(pose.position - last.position) > JUMP + FASTEST * gap
                       or abs(turn) > JUMP_TURN + FASTEST_TURN * gap)
+            if gap > OUTAGE:  # a base that has restarted is at its origin
+                self.interrupted = True
+                jumped |= not moved(ORIGIN, pose, JUMP / 10, JUMP_TURN / 10) and (
+                    abs(last.position) > JUMP or abs(turn) > JUMP_TURN)
             pose = Pose(pose.x, pose.y, last.yaw + turn)
         time = self.clock.measured(odometry.stamp, now)
         while self._poses and (jumped or self.latest >= time):

@@ -38,6 +38,10 @@ class Scan:
         return self.range_min + 1e-4 if self.range_min > 0 else 0.0
 
     @property
+    def all_round(self) -> bool:
+        return abs(self.angle_increment) * len(self.ranges) > 0.9 * math.tau
+
+    @property
     def valid_share(self) -> float:
         return int(self.valid.sum()) / max(len(self.ranges), 1)
 

@@ -29,7 +29,8 @@ class Source(IntEnum):
     TOUCH = 2
     FIXTURE = 3  # declared, like the dock
     ZONE = 4  # of the keep-out mask
-    PERSON = 5  # the outline of someone who stands
+    PERSON = 5  # the outline of someone who has stopped
+    TOES = 6  # room for the feet of what looks like someone, which leaves every gap open
 
 
 class Drift(NamedTuple):
@@ -39,6 +40,7 @@ class Drift(NamedTuple):
     distance_error: float = 0.0  # m per m
     turn_error: float = 0.0  # rad per rad
     veer: float = 0.0  # rad per m
+    bearing_error: float = 0.0  # rad to add to a pose's yaw, for the way the robot truly faces
     doubt: str | None = None  # why the scans cannot correct the wheels here, if they cannot
 
 

@@ -15,6 +15,7 @@ TURN_BLUR = 2.4  # m·rad/s: at this range times turning rate, 25 ms of timing e
 TOO_CLOSE_GAP = 0.01  # m from the body: where a reading that is too close could be, at worst
 TURN_SLACK = 0.1  # of an angle turned: the LiDAR's clock and the base's differ a little
 LONGEST_TURN = 1.5  # rad: by then the turn is at its full rate, and the error grows no more
+BIAS_RANGE = 6.0  # m: a range bias is not extrapolated beyond what rooms show of it
 LEAST_REACH = 2.5  # m that are used however fast the robot turns
 
 
@@ -30,7 +31,8 @@ class View:
     step: float  # rad, negative for a clockwise scan
     ranges: Floats  # of every beam; 0 for no return
     scan: Scan
-    turning: float  # rad/s, of the robot, either way
+    turning: float  # rad/s, of the robot
+    bias: float  # 1/m: each range r has been shortened by this times r²
     reach: float  # m: returns beyond this cannot be placed well enough to use
     beams: Indices  # those with a return within reach
     points: Points  # their returns
@@ -45,6 +47,11 @@ class View:
         ranges, clear = self.ranges, np.zeros(len(self.ranges) + 1)
         np.minimum(np.minimum(ranges[:-2], ranges[2:]), ranges[1:-1], out=clear[1:-2])
         return clear
+
+    def seen_from(self, frame: Pose) -> 'View':
+        """Return this view, given in `frame`, in the frame that `frame` is given in."""
+        return replace(self, body=frame.compose(self.body), origin=frame.place(self.origin),
+                       first=self.first + frame.yaw, points=frame.place(self.points))
 
     def without(self, rows: Indices, blind: bool = True) -> 'View':
         """Return this view without these of its points; if `blind`, their beams read nothing."""
@@ -97,12 +104,12 @@ def _fan(first: float, step: float, count: int) -> Points:
 
 
 def place_scan(scan: Scan, end: float, track: PoseTrack, mount: Pose,
-               sensor: SensorSettings, like: View | None = None) -> View:
+               sensor: SensorSettings, bias: float = 0.0) -> View:
     """Place a checked scan whose sweep ended at time `end`.
 
     Turning is taken as steady during the sweep. Travel, 2 cm either way at most, is neglected.
     Returns from inside the robot's own outline are its posts, and count as no return.
-    A reading of -inf is put just outside that outline. With `like`, just its beams are placed.
+    A reading of -inf is put just outside that outline.
     """
     sweep = 0.0 if sensor.sweep_order == 'instant' else scan.sweep
     before, body, after = (track.at(end - share * sweep) for share in (1, 0.5, 0))
@@ -112,23 +119,24 @@ def place_scan(scan: Scan, end: float, track: PoseTrack, mount: Pose,
     first = mean_yaw - spread / 2 + mount.yaw + scan.angle_min
     step = scan.angle_increment + spread / (len(scan.ranges) - 1) or scan.angle_increment
     origin = body.compose(mount).position
-    turning = max(abs(turned) / sweep if sweep else abs(track.w), 1e-3)
-    reach = min(sensor.max_range, max(TURN_BLUR / turning, LEAST_REACH))
+    turning = turned / sweep if sweep else track.w
+    reach = min(sensor.max_range, max(TURN_BLUR / max(abs(turning), 1e-3), LEAST_REACH))
 
     ranges = np.where(scan.valid, scan.ranges, 0).astype(float)
+    if bias:
+        near = ranges / (1 + bias * np.minimum(ranges, BIAS_RANGE))
+        ranges -= bias * np.minimum(near, BIAS_RANGE) ** 2
     if scan.has_too_close:
         beams = (scan.ranges == -math.inf).nonzero()[0]
         along = (origin - body.position) * np.exp(-1j * (first + step * beams))
         edge = (sensor.robot_radius + TOO_CLOSE_GAP) ** 2 - along.imag ** 2
         ranges[beams] = np.maximum(np.sqrt(np.maximum(edge, 0)) - along.real, TOO_CLOSE_GAP)
-    if like is not None:
-        ranges = like.ranges
-    beams = like.beams if like else ((ranges > 0) & (ranges <= reach)).nonzero()[0]
+    beams = ((ranges > 0) & (ranges <= reach)).nonzero()[0]
     distances = ranges[beams]
     points = origin + distances * _fan(first, step, len(ranges))[beams]
     outside = np.abs(points - body.position) >= sensor.robot_radius
-    if like is None and not outside.all():
+    if not outside.all():
         ranges[beams[~outside]] = 0
         beams, points, distances = beams[outside], points[outside], distances[outside]
-    return View(end, body, mount, origin, first, step, ranges, scan, turning, reach, beams,
-                points, distances)
+    return View(end, body, mount, origin, first, step, ranges, scan, turning, bias, reach,
+                beams, points, distances)

@@ -122,13 +122,13 @@ def test_no_command_is_ever_non_finite():
     arrive(run)
 
 
-def test_pose_jump_drops_goal_and_memory():
+def test_pose_jump_drops_the_goal_and_leaves_the_room_frame():
     run = start(quirks={'odom_reset': 4})
     time, command, status = watch(run, until=4.01)[-1]
     assert (command, status.state, run.navigator.snapshot().goals) == ((0, 0), 'failed', ())
     assert 'jumped' in status.reason
     watch(run)
-    assert np.abs(run.navigator.snapshot().surroundings.known - 1.3).min() > 0.5
+    assert abs(run.navigator.pose.position - run.simulation.base.pose.position) < 0.05
 
 
 def test_the_robot_never_reverses():

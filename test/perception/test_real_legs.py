@@ -21,8 +21,9 @@ def test_labelled_people_are_tracked_and_the_sensors_are_never_doubted():
         navigator.add_scan(Scan(time, -2.3562, 0.0061359, scans[row, 4:], 0.05, 30), time, MOUNT)
         navigator.step(time)
         assert (navigator.input_fault, navigator.snapshot().warnings) == (None, ())
-        movers, lidar = navigator.snapshot().surroundings.movers, Pose(x, y, yaw).compose(MOUNT)
+        movers, lidar = navigator.movers, Pose(x, y, yaw).compose(MOUNT)
         tracked += [any(abs(mover.position - lidar.compose(Pose(*label, 0)).position) < 0.5
                         for mover in movers)
                     for label in labels[labels[:, 1] == row, 3:] if math.hypot(*label) < 4]
-    assert (len(tracked), np.mean(tracked) >= 0.8) == (117, True)
+    assert len(tracked) == 117
+    assert np.mean(tracked) >= 0.8

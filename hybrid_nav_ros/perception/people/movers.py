@@ -62,7 +62,7 @@ class Movers:
         moving = np.zeros(len(runs.counts), bool)
         for track, share in shares.items():
             walked = track.walking
-            track.correct([parts[blob] for blob in share], view.origin, TIMING * view.turning)
+            track.correct([parts[blob] for blob in share], view.origin, TIMING * abs(view.turning))
             if track.walking and not walked:  # with nothing behind, no beam would clear its place
                 memory.forget_near(track.start, STRIDE, view.time - UNCONFIRMED_LIFE)
             if track.confirmed or (view.time - track.born < BENEFIT and not track.shaped):

@@ -2,10 +2,10 @@
 import math
 
 from hybrid_nav_ros.errors import ScanError
+from hybrid_nav_ros.perception.matching.calibration import Errors
 from hybrid_nav_ros.perception.odometry import Odometry, PoseTrack
 from hybrid_nav_ros.perception.scan import Scan, check_scan
 from hybrid_nav_ros.perception.timing import ArrivalClock
-from hybrid_nav_ros.perception.trust.agreement import Agreement, stands_still
 from hybrid_nav_ros.perception.view import View, place_scan
 from hybrid_nav_ros.plane import Pose, moved
 from hybrid_nav_ros.settings.groups import SensorSettings
@@ -21,9 +21,9 @@ class Inputs:
     def __init__(self) -> None:
         self.track = PoseTrack()
         self.skew: str | None = None
-        self._scan_clock, self._agreement = ArrivalClock(), Agreement()
+        self._scan_clock = ArrivalClock()
         self._pending: tuple[Scan, float, Pose] | None = None
-        self._scan_trouble = self._odometry_trouble = self._disagreement = ''
+        self._scan_trouble = self._odometry_trouble = ''
         # The first view with the latest ranges, those ranges, and when it arrived.
         self._original: tuple[View, bytes, float] | None = None
         self._frozen = False
@@ -45,20 +45,22 @@ class Inputs:
             end = self._scan_clock.measured(scan.stamp, now) - sensor.scan_delay
             self._pending = scan, end, mount
 
-    def take_view(self, sensor: SensorSettings) -> View | None:
+    def take_view(self, sensor: SensorSettings, errors: Errors) -> View | None:
         """Return the newest scan, placed, unless there is none or it is a frozen one."""
         pending, self._pending = self._pending, None
         if pending is None or pending[1] - self.track.latest > LONGEST_EXTRAPOLATION:
             return None
         scan, end, mount = pending
-        view, ranges = place_scan(scan, end, self.track, mount, sensor), scan.ranges.tobytes()
+        view = place_scan(scan, end - errors.lateness, self.track, mount, sensor, errors.bias)
+        ranges = scan.ranges.tobytes()
         if self._original is None or ranges != self._original[1]:
             self._original, self._frozen = (view, ranges, self._scan_clock.arrival), False
         elif not self._frozen:
             first = self._original[0]
             # An exact LiDAR does repeat itself, on a standing robot or along a bare corridor.
             self._frozen = moved(first.body, view.body, STANDING, STANDING) and (
-                0 != scan.stamp == first.scan.stamp or scan.noisy or stands_still(first, view))
+                0 != scan.stamp == first.scan.stamp or scan.noisy
+                or bool(view.passes(first.points).any() or first.passes(view.points).any()))
         if self._frozen:
             return None
         self._view_time = view.time
@@ -66,21 +68,9 @@ class Inputs:
                      or self._scan_clock.skew('scan', scan.sweep))
         return view
 
-    def check_motion(self, view: View, sensor: SensorSettings) -> bool:
-        """Tell whether the wheels slip. A wrong mount becomes a fault, until `start_over`."""
-        found = self._agreement.check(view, lambda each: place_scan(
-            each.scan.mirrored(), each.time, self.track, each.mount, sensor, like=each))
-        if found and found.cure:
-            self._disagreement = (f'scans and odometry disagree: the LiDAR mount is wrong. With '
-                                  f'use_tf_mount off, they would fit {found.cure}')
-        return found is not None and not found.cure
-
     def start_over(self) -> None:
-        """Compare no later view with an earlier one, and wait for a new one."""
-        self._agreement, self._disagreement, self._view_time = Agreement(), '', -math.inf
-
-    def retry_mount(self) -> None:
-        self._disagreement = ''
+        """Wait for a new view."""
+        self._view_time = -math.inf
 
     def age(self, now: float) -> float:
         """Return how old (s) the older of the last view and the last pose is."""
@@ -100,7 +90,7 @@ class Inputs:
             return '; '.join(faults)
         if now - self._view_time > 2 * sensor.scan_timeout:
             return 'waiting for a scan and an odom pose from the same moment'
-        return self._disagreement or None
+        return None
 
 
 def _outage(topic: str, trouble: str, arrival: float, timeout: float) -> str:

@@ -70,8 +70,9 @@ class Link:
         if not 0 < span <= STALL or time < self._wary_until or since > self._ended + DELAYS[-1]:
             return
         lever = wheels.wheel_base / 2
-        moved = abs(pose.position - before.position) + 1j * (pose.yaw - before.yaw)
-        if moved.real + lever * abs(moved.imag) < AT_REST * span:
+        step = (pose.position - before.position) / before.facing
+        moved = complex(math.copysign(abs(step), step.real), pose.yaw - before.yaw)
+        if abs(moved.real) + lever * abs(moved.imag) < AT_REST * span:
             return
         first = max(bisect_right(self._times, since - DELAYS[-1]) - 1, 0)
         ends = np.interp(np.array([[since], [time]]) - DELAYS, self._times[first:],

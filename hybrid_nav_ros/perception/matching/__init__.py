@@ -1,0 +1,1 @@
+"""Holding the room frame to the walls, by matching each few scans to earlier ones."""
