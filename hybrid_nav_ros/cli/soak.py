@@ -22,7 +22,7 @@ from hybrid_nav_ros.settings.parameter_files import NODE_NAME, SECTION
 from hybrid_nav_ros.settings.parameters import Parameters
 from hybrid_nav_ros.sim.driver import NO_GOAL
 from hybrid_nav_ros.sim.scenario import MAX_SEED
-from hybrid_nav_ros.sim.soak.tally import SUDDEN, Tally
+from hybrid_nav_ros.sim.soak.tally import Tally
 from hybrid_nav_ros.sim.soak.trips import Verdict, drive_trip
 
 MAX_TRIPS = 100_000  # most of a day on one core
@@ -58,8 +58,8 @@ def run(arguments: argparse.Namespace) -> int:
                 tally.add(verdict)
                 if not verdict.passed:
                     progress.set_postfix(failed=int(tally.counts['failures']))
-                    progress.write(f'{verdict.outcome}: {verdict.reason}'
-                                   f'{f" ({SUDDEN})" * verdict.sudden}\n'
+                    blame = f' ({verdict.contact.value})' if verdict.contact else ''
+                    progress.write(f'{verdict.outcome}: {verdict.reason}{blame}\n'
                                    f'  {_keep(verdict.entries, given, arguments.out)}')
     finally:  # an interrupted soak still reports what it drove
         print(tally.summary())

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_nav_ros.plane import Floats
+from hybrid_nav_ros.plane import Floats, Points
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.documents import naming
 from hybrid_nav_ros.sim.entries import keyed, listed
@@ -49,6 +49,9 @@ class Person(Tracked):
 
     def nearest(self, point: complex, time: float) -> tuple[float, complex]:
         return self.legs(time).nearest(point)
+
+    def outline(self, time: float) -> Points:
+        return np.array(self.legs(time).shins)
 
     def legs(self, time: float) -> Legs:
         row, walked = self._locate(time)[0], self._travelled(time)

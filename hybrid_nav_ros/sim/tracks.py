@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_nav_ros.plane import Floats, to_points
+from hybrid_nav_ros.plane import Floats, Points, to_points
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.sim.entries import table
 
@@ -28,6 +28,10 @@ class Tracked(ABC):
     @abstractmethod
     def nearest(self, point: complex, time: float) -> tuple[float, complex]:
         """Return the distance (m) from a point to the nearest part, and the way towards that."""
+
+    @abstractmethod
+    def outline(self, time: float) -> Points:
+        """Return the outermost points of what a LiDAR can see of it."""
 
     def is_there(self, time: float) -> bool:
         return self.times[0] <= time <= self.times[-1]

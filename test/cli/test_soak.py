@@ -5,7 +5,8 @@ import pytest
 
 from hybrid_nav_ros.cli.main import main
 from hybrid_nav_ros.sim.scenario import parse_scenario
-from hybrid_nav_ros.sim.soak.trips import random_trip
+from hybrid_nav_ros.sim.soak.tally import Tally
+from hybrid_nav_ros.sim.soak.trips import Contact, Verdict, random_trip
 from hybrid_nav_ros.sim.turtlebot import run_turtlebot
 
 
@@ -23,7 +24,7 @@ def test_report_is_of_the_same_trips_on_any_number_of_cores(soak):
     outcomes = [run_turtlebot(trip).outcome for trip in trips]
     assert all(trip.shortest for trip in trips)
     assert f'arrivals: {outcomes.count("reached")} of 3 reachable' in out
-    assert f'contacts: {outcomes.count("collided")}\n' in out
+    assert out.count('contacts with') == out.count(': 0\n') == 3
     assert (status, outcomes) == (0, ['reached'] * 3)
 
 
@@ -45,6 +46,22 @@ def test_failure_is_kept_and_its_command_repeats_it(soak, capsys, monkeypatch):
         assert main([*command[1:], '--json']) == 1
         assert first.length > 0.3
         assert json.loads(capsys.readouterr().out)['path'] == first.path.tolist()
+
+
+def test_tally_counts_by_the_truth(monkeypatch):
+    monkeypatch.setattr('hybrid_nav_ros.sim.soak.tally.USUAL', (10, 100))
+    tally, trip = Tally(), {'shortest': 5, 'people': [], 'carts': []}
+    for verdict in (
+            Verdict(trip, True, 'reached', '', 1.1, miss=0.1, bumped=('cart',)),
+            Verdict(trip, True, 'reached', 'as near as it can', miss=0.3, explained=True),
+            Verdict(trip, False, 'missed', '', miss=0.5),
+            Verdict(trip, False, 'collided', '', contact=Contact.SUDDEN)):
+        tally.add(verdict)
+    # Over 2 of 4 fail by a chance of 4 × 0.1³ × 0.9 + 0.1⁴ = 0.4 %, and over 1 by 5 %.
+    for words in ('2 failed', 'up to 2 here', '1 of 4 reachable', 'off: 2, of which 1 without',
+                  'mean 0.300 m, worst 0.500', 'stands: 0', 'too late to be avoided: 1',
+                  '0 people, 1 carts'):
+        assert words in tally.summary()
 
 
 def test_crash_is_a_failure_like_any_other(soak, tmp_path, monkeypatch):

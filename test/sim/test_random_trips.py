@@ -38,9 +38,10 @@ def test_a_doorway_must_be_twice_the_clearance(opening, passable):
     assert math.isfinite(shortest(polygons=[ROOM, *walls])) == passable
 
 
-def test_walkers_keep_to_the_floor_and_leave_the_way_open():
+def test_movers_keep_to_the_floor_and_leave_the_way_open():
     scenarios = [parse_scenario(random_trip(1, number)) for number in range(16)]
     assert sum(len(scenario.people) for scenario in scenarios) > 8
+    assert sum(len(scenario.carts) for scenario in scenarios) > 1
     for scenario in scenarios:
         start, goal, world = scenario.start_pose.position, complex(*scenario.goal), scenario.world
         for person in scenario.people:
@@ -49,8 +50,13 @@ def test_walkers_keep_to_the_floor_and_leave_the_way_open():
             places = [person.place(time) for time in np.arange(0, person.times[-2], 0.1)]
             assert np.abs(np.diff(places)).max(initial=0) < 0.145
             assert min(map(world.distance, places), default=1) > 0.29
+        for cart in scenario.carts:
+            assert cart.nearest(start, 0)[0] > 1.49
+            assert all(min(map(world.distance, cart.outline(time))) > 0
+                       for time in np.arange(0, cart.times[-2], 0.2))
         if scenario.shortest:
             assert 4 <= scenario.shortest <= 8
             at_last = world.with_discs([person.places[-1] for person in scenario.people], 0.6)
+            at_last = at_last.with_outlines([cart.outline(TIME_LIMIT) for cart in scenario.carts])
             assert shortest(world=at_last, start=start, goal=goal) == pytest.approx(
                 scenario.shortest, abs=0.01)

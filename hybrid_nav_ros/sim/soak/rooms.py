@@ -17,9 +17,14 @@ WALL = 0.1  # thickness
 BOX_LENGTH = (0.3, 1.6)
 BOX_WIDTH = (0.3, 0.8)  # under twice ELBOW_ROOM, so that no free place lies inside a box
 BIN_RADIUS = (0.1, 0.35)
-TABLE_SIDE = (0.4, 1.3)  # from a chair to a desk
+TABLE_SIDE = (0.4, 1.3)  # from a side table to a desk
 LEG_RADIUS = (0.012, 0.035)
+CHAIR_SIDE = (0.35, 0.48)  # between its legs
+CHAIR_LEG_RADIUS = (0.008, 0.02)
+MOST_CHAIRS = 3  # at a table
 MOST_CLUTTER = 0.25  # pieces a square metre
+FURNISHED = 0.5  # the share of rooms that also have seats
+SEATS = (0.05, 0.2)  # chairs, stools and tables with chairs, a square metre
 ELBOW_ROOM = 0.5  # round a place to start, stop or stand at: more than a trip's drift
 DECIMALS = 3  # millimetres keep the files short
 TRIES = 100  # at a free place, before the room counts as full
@@ -43,12 +48,16 @@ class Room:
             self._add_cavity()
         for _ in range(random.integers(round(MOST_CLUTTER * self._length * self._width) + 1)):
             (self._add_box, self._add_bin, self._add_table)[random.integers(3)]()
+        if random.random() < FURNISHED:
+            for _ in range(math.ceil(random.uniform(*SEATS) * self._length * self._width)):
+                (self._add_chair, self._add_stool, self._add_seated_table)[random.integers(3)]()
         self.world = World(np.reshape(self.discs, (-1, 3)), list(map(np.array, self.polygons)))
 
-    def free_places(self, low: float = -0.5, high: float = 0.5) -> list[complex]:
-        """Return places with elbow room, from `low` to `high` lengths off the middle."""
+    def free_places(self, low: float = -0.5, high: float = 0.5,
+                    room: float = ELBOW_ROOM) -> list[complex]:
+        """Return places with `room` round them, from `low` to `high` lengths off the middle."""
         places = (self._turn * self._anywhere(low, high) for _ in range(TRIES))
-        return [place for place in places if self.world.distance(place) > ELBOW_ROOM]
+        return [place for place in places if self.world.distance(place) > max(room, ELBOW_ROOM)]
 
     def _anywhere(self, low: float = -0.5, high: float = 0.5) -> complex:
         return complex(self._length * self._random.uniform(low, high),
@@ -85,10 +94,32 @@ class Room:
     def _add_bin(self) -> None:
         self._add_disc(self._anywhere(), self._random.uniform(*BIN_RADIUS))
 
-    def _add_table(self) -> None:
-        sides, radius = self._random.uniform(*TABLE_SIDE, 2), self._random.uniform(*LEG_RADIUS)
-        for leg in self._anywhere() + self._any_way() * _rectangle(*sides):
+    def _add_legs(self, legs: Points, radii: tuple[float, float]) -> None:
+        radius = self._random.uniform(*radii)
+        for leg in legs:
             self._add_disc(leg, radius)
+
+    def _add_table(self) -> Points:
+        """Return its corners."""
+        sides = self._random.uniform(*TABLE_SIDE, 2)
+        corners = self._anywhere() + self._any_way() * _rectangle(*sides)
+        self._add_legs(corners, LEG_RADIUS)
+        return corners
+
+    def _add_chair(self, place: complex | None = None) -> None:
+        legs = self._any_way() * _rectangle(*self._random.uniform(*CHAIR_SIDE, 2))
+        self._add_legs((self._anywhere() if place is None else place) + legs, CHAIR_LEG_RADIUS)
+
+    def _add_stool(self) -> None:
+        """Three legs, as far apart and as thick as a person's can look."""
+        spread = self._random.uniform(*CHAIR_SIDE) / 2 * self._any_way()
+        self._add_legs(self._anywhere() + spread * np.exp(1j * math.tau * np.arange(3) / 3),
+                       LEG_RADIUS)
+
+    def _add_seated_table(self) -> None:
+        corners = self._add_table()
+        for edge in ((corners + np.roll(corners, 1)) / 2)[:1 + self._random.integers(MOST_CHAIRS)]:
+            self._add_chair(edge)
 
 
 def _rectangle(length: float, width: float) -> Points:

@@ -1,5 +1,6 @@
 """One random trip: its scenario, which the seed and its number alone decide, and its verdict."""
 import math
+from enum import Enum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,18 +11,21 @@ from hybrid_nav_ros.sim.scenario import FORMAT, MAX_SEED, parse_scenario
 from hybrid_nav_ros.sim.soak.blame import BLIND_QUIRKS, was_sudden
 from hybrid_nav_ros.sim.soak.roadmap import Roadmap, length_of
 from hybrid_nav_ros.sim.soak.rooms import DECIMALS, Room
-from hybrid_nav_ros.sim.soak.walkers import random_track
+from hybrid_nav_ros.sim.soak.walkers import random_cart, random_person
 from hybrid_nav_ros.sim.turtlebot import Run
 
 CLEARANCE = 0.3  # m from the centre, of the shortest path: the default radius and margin
 TRIP_LENGTH = (4, 8)  # m, by the shortest path
 WALKERS = (0, 0, 0, 1, 2, 3)  # one of these is drawn; a room may have no place for some
+CARTS = 0.25  # the share of trips for which a cart is drawn; likewise
 UNREACHABLE_KEPT = 0.2  # of those drawn: giving a goal up takes as long as several trips
 # The share of trips that has each fault.
-CHANCES = {'lag': 0.6, 'odometry_error': 0.5, 'stalls': 0.2, 'outage': 0.2, 'resend_goal': 0.25}
+CHANCES = {'lag': 0.6, 'odometry_error': 0.6, 'rough': 0.5, 'stalls': 0.2, 'outage': 0.2,
+           'resend_goal': 0.25}
 DROPOUT = (0.05, 0.3)  # share of the returns
 LAG = (0.025, 0.35)  # s each way: up to the round trip of 0.7 s that must be smooth
-ODOMETRY_ERROR = (0.015, 0.015, 0.001)  # at most, either way: about 0.1 m in a trip
+ODOMETRY_ERROR = (0.06, 0.06, 0.003)  # at most, either way: Gazebo's turns are 6 % off
+RANGE_BIAS = (0.002, 0.017)  # per metre, as measured on real units
 STALL = (0.3, 1.2)  # s, as on a busy Wi-Fi
 STALL_EVERY = (3, 8)  # s
 STALLS = 10  # enough to outlast a trip
@@ -30,14 +34,22 @@ OUTAGE = (0.5, 4)  # s, from under the timeouts to well over
 RESEND_PERIODS = (0.05, 0.1, 0.2, 0.5, 1.0)  # s
 
 
+class Contact(Enum):
+    STANDING = 'with what stands'
+    AVOIDABLE = 'with a mover that could have been avoided'
+    SUDDEN = 'with a mover that came out too late to be avoided'
+
+
 class Verdict(NamedTuple):
     entries: dict[str, Any]  # of the trip's scenario file
     passed: bool
     outcome: str  # a result's, or crashed
     reason: str
     length_ratio: float | None = None  # over the shortest, for a reachable goal that was reached
-    bumped: int = 0
-    sudden: bool = False  # the contact was with someone who walked out too late to be avoided
+    contact: Contact | None = None
+    bumped: tuple[str, ...] = ()  # the kind of each mover that ran into the robot
+    miss: float | None = None  # m from the goal by the truth, if it said that it arrived
+    explained: bool = False  # it also said that it stopped short, or doubted its pose
 
     @property
     def reachable(self) -> bool:
@@ -48,21 +60,31 @@ def drive_trip(seed: int, parameters: Parameters, number: int) -> Verdict:
     entries = random_trip(seed, number)
     scenario = parse_scenario(entries)
     try:
-        result = Run(scenario, parameters).finish()
+        run = Run(scenario, parameters)
+        result = run.finish()
     except Exception as error:  # a find like any other, and `simulate` gives its traceback
         return Verdict(entries, False, 'crashed', repr(error))
-    ratio = None
+    encounters, left = run.simulation.encounters, math.dist(result.path[-1], scenario.goal)
+    ratio, contact = None, None
     if scenario.shortest and result.outcome == 'reached':
-        ratio = (result.length + math.dist(result.path[-1], scenario.goal)) / scenario.shortest
+        ratio = (result.length + left) / scenario.shortest
+    if encounters.strike:
+        sudden = was_sudden(scenario, result, encounters.strike[1])
+        contact = Contact.SUDDEN if sudden else Contact.AVOIDABLE
+    elif result.outcome == 'collided':
+        contact = Contact.STANDING
     return Verdict(entries, scenario.expects(result.outcome), result.outcome, result.reason, ratio,
-                   result.bumped, result.outcome == 'collided' and was_sudden(scenario, result))
+                   contact, tuple(mover.kind for mover in encounters.bumped),
+                   left if result.outcome in ('reached', 'missed') else None,
+                   bool(run.ending[-1].caveat))
 
 
 def random_trip(seed: int, number: int) -> dict[str, Any]:
     """Return the entries of a scenario file. Where no path keeps CLEARANCE, the robot may stop."""
     random = np.random.default_rng([seed, number])
     room, roadmap, way, shortest = _random_way(random)
-    tracks = [random_track(random, room, roadmap, way) for _ in range(random.choice(WALKERS))]
+    people = [random_person(random, room, roadmap, way) for _ in range(random.choice(WALKERS))]
+    cart = random_cart(random, room, way) if random.random() < CARTS else None
     start, goal = way[0], way[-1]
     return {
         'format': FORMAT, 'name': f'soak_{seed}_{number}', 'seed': int(random.integers(MAX_SEED)),
@@ -71,8 +93,7 @@ def random_trip(seed: int, number: int) -> dict[str, Any]:
         **({'shortest': _rounded(shortest)} if shortest < math.inf
            else {'expect': 'stopped or reached'}),
         'quirks': _random_quirks(random), 'discs': room.discs, 'polygons': room.polygons,
-        'people': [{'track': track, 'facing': _rounded(random.uniform(-math.pi, math.pi))}
-                   for track in tracks if track]}
+        'people': [person for person in people if person], 'carts': [cart] if cart else []}
 
 
 def _random_way(random: np.random.Generator) -> tuple[Room, Roadmap, Points, float]:
@@ -97,7 +118,7 @@ def _random_quirks(random: np.random.Generator) -> dict[str, Any]:
         'lag': random.uniform(*LAG, 2), 'odometry_error': random.uniform(-1, 1, 3) * ODOMETRY_ERROR,
         'stalls': np.column_stack([stalls, stalls + random.uniform(*STALL, STALLS)]),
         'outage': [outage, outage + random.uniform(*OUTAGE)],
-        'resend_goal': random.choice(RESEND_PERIODS)}
+        'resend_goal': random.choice(RESEND_PERIODS), 'rough': random.uniform(*RANGE_BIAS)}
     quirks = {name: _rounded(value, DECIMALS + 1) for name, value in faults.items()
               if random.random() < CHANCES[name]}
     if 'outage' in quirks:
