@@ -7,24 +7,30 @@ from pathlib import Path
 
 import psutil
 
-LOCALISATION = ('turtlebot4_navigation', 'localization.launch.py')
+MAP, LIGHT_PARAMETERS = 'map.yaml', 'nav2_light.yaml'  # in the folder that the launches run in
+LOCALISATION = ('turtlebot4_navigation', 'localization.launch.py', f'map:={MAP}')
 NAV2 = ('turtlebot4_navigation', 'nav2.launch.py')
-# At the speeds of the stock nav2.yaml, so that Nav2 runs unchanged.
+COMPOSED = ('nav2_bringup', 'bringup_launch.py', 'use_composition:=True', f'map:={MAP}',
+            f'params_file:={LIGHT_PARAMETERS}')
+# At the speeds and tolerances of the stock nav2.yaml, so that Nav2 runs unchanged.
 HYBRID = ('hybrid_nav_ros', 'turtlebot4.launch.py', 'max_linear_speed:=0.26',
-          'max_angular_speed:=1.0')
-STACKS = {'nav2': (LOCALISATION, NAV2), 'hybrid_amcl': (LOCALISATION, HYBRID), 'hybrid': (HYBRID,)}
+          'max_angular_speed:=1.0', 'goal_tolerance:=0.25', 'heading_tolerance:=0.25')
+WIDE = (*HYBRID, 'safety_margin:=0.24')  # m: the median of stock Nav2's least clearance
+STACKS = {'hybrid': (HYBRID,), 'hybrid_wide': (WIDE,), 'hybrid_amcl': (LOCALISATION, HYBRID),
+          'nav2': (LOCALISATION, NAV2), 'nav2_light': (COMPOSED,)}
 GRACE = 10.0  # s to end, before being killed
 
 
 class Launched:
     """Running `ros2 launch` commands. The nodes are their descendants."""
 
-    def __init__(self, launches: Sequence[tuple[str, ...]], map_file: Path, log: Path) -> None:
+    def __init__(self, launches: Sequence[tuple[str, ...]], folder: Path, log: Path) -> None:
+        self.mapped = any(f'map:={MAP}' in words for words in launches)
         with log.open('w') as output:
             # With no terminal for input, launch passes a SIGINT on to its nodes.
             self._launchers = [psutil.Popen(
-                ['ros2', 'launch', *words, *[f'map:={map_file}'] * (words == LOCALISATION)],
-                stdin=subprocess.DEVNULL, stdout=output, stderr=output) for words in launches]
+                ['ros2', 'launch', *words], cwd=folder, stdin=subprocess.DEVNULL, stdout=output,
+                stderr=output) for words in launches]
 
     @property
     def running(self) -> bool:
@@ -36,10 +42,6 @@ class Launched:
 
     def cpu_seconds(self) -> float:
         return sum(sum(node.cpu_times()[:2]) for node in self.nodes())
-
-    def megabytes(self) -> float:
-        """Return the nodes' proportional set size, which counts a shared library once."""
-        return sum(node.memory_full_info().pss for node in self.nodes()) / 1e6
 
     def end(self) -> None:
         everyone = [*self.nodes(), *self._launchers]

@@ -8,25 +8,30 @@ from pathlib import Path
 from typing import Any
 
 from action_msgs.msg import GoalStatus
+from ament_index_python.packages import get_package_share_directory
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav2_msgs.action import NavigateToPose
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
+from rclpy.utilities import get_rmw_implementation_identifier
 
-from benchmark.nav2.stacks import LOCALISATION, STACKS, Launched
+from benchmark.nav2.light import write_light_parameters
+from benchmark.nav2.memory import megabytes
+from benchmark.nav2.stacks import LIGHT_PARAMETERS, MAP, STACKS, Launched
 from benchmark.nav2.trips import Trip, write_map
 from hybrid_nav_ros.driving.wheels import STOP, Command
 from hybrid_nav_ros.errors import HybridNavError
 from hybrid_nav_ros.node.messages import fill_placement
 from hybrid_nav_ros.node.process import ros_context
+from hybrid_nav_ros.sim.base import RADIUS
 from hybrid_nav_ros.sim.people import parse_people
 from hybrid_nav_ros.tools.simulator.node import SimulatorNode
 
 START_LIMIT = 90.0  # s from launch to moving
 TRIP_LIMIT = 120.0  # s: five times what a trip should take
 RETRY = 0.2  # s between offers of the initial pose, and of the goal
-ARRIVED = 0.5  # m truly left at most: twice Nav2's tolerance
+ARRIVED = 0.5  # m truly left at most: twice the tolerance
 LATE_CYCLE = 'Control loop missed its desired rate'  # in Nav2's log
 
 
@@ -35,7 +40,7 @@ class CountingSimulator(SimulatorNode):
 
     def command(self, command: Command) -> None:
         self.commands += 1
-        self.reversals += command.v < 0  # which this base would not obey
+        self.reversals += command.v < 0
         super().command(command)
 
 
@@ -55,15 +60,16 @@ class Trial:
 
     def run(self) -> dict[str, Any]:
         """Return the figures, or raise HybridNavError if the robot never moved."""
-        write_map(self._simulation.scenario.world, map_file := self._folder / 'map.yaml')
+        write_map(self._simulation.scenario.world, self._folder / MAP)
+        write_light_parameters(Path(get_package_share_directory('turtlebot4_navigation'), 'config'),
+                               self._folder / LIGHT_PARAMETERS)
         self._release_people(at=2 * START_LIMIT)
         self._launched_at = time.monotonic()
-        self._launched = Launched(STACKS[self._stack], map_file, self._log)
+        self._launched = Launched(STACKS[self._stack], self._folder, self._log)
         try:
-            mapped = LOCALISATION in STACKS[self._stack]
-            if mapped:
+            if mapped := self._launched.mapped:
                 self._localise()
-            result = self._send_goal('map' if mapped else 'odom')
+            result = self._send_goal('map' if mapped else 'room')
             self._await('moved', lambda: self._simulation.base.speeds != STOP)
             return self._watch(result)
         finally:
@@ -119,8 +125,11 @@ class Trial:
         began, left_at, start_cpu = time.monotonic(), simulation.time, launched.cpu_seconds()
         self._release_people(at=left_at)
         node.mode, node.commands = 'none', 0  # which records the path
+        gaps = []  # m from the body to each person, at each step
         while not result.done() and simulation.time - left_at < TRIP_LIMIT:
             self._executor.spin_once()
+            gaps += [person.nearest(simulation.base.pose.position, simulation.time)[0] - RADIUS
+                     for person in simulation.scenario.people]
         real, cpu = time.monotonic() - began, launched.cpu_seconds() - start_cpu
         driven = simulation.result('arrived', '', 0.0)
         miss = abs(simulation.base.pose.position - self._trip.goal.position)
@@ -128,9 +137,12 @@ class Trial:
         return {
             'stack': self._stack, 'trip': self._trip.name, 'arrived': succeeded and miss < ARRIVED,
             'contact': simulation.contact, 'bumped': driven.bumped, 'crowded': driven.crowded,
-            'clearance': simulation.least_clearance, 'miss': miss, 'time': driven.duration,
+            'clearance': min(map(simulation.world.distance, simulation.path)) - RADIUS,
+            'to_people': min(gaps, default=None), 'miss': miss, 'time': driven.duration,
             'length': (driven.length + miss) / self._trip.shortest, 'recoveries': self._recoveries,
-            'cpu': 100 * cpu / real, 'memory': launched.megabytes(), 'nodes': len(launched.nodes()),
+            'cpu': 100 * cpu / real, 'nodes': len(launched.nodes()),
+            'memory': megabytes(each.pid for each in launched.nodes()),
+            'middleware': get_rmw_implementation_identifier(),
             'start': began - self._launched_at, 'start_cpu': start_cpu,
             'command_rate': node.commands / real, 'reversals': node.reversals,
             'late_cycles': self._log.read_text(errors='replace').count(LATE_CYCLE),

@@ -12,6 +12,7 @@ import yaml
 from PIL import Image
 
 from hybrid_nav_ros.plane import Pose
+from hybrid_nav_ros.sim.base import RADIUS
 from hybrid_nav_ros.sim.obstacles import World
 from hybrid_nav_ros.sim.scenario import parse_scenario
 from hybrid_nav_ros.sim.soak.roadmap import Roadmap, length_of
@@ -22,6 +23,8 @@ EACH = 4  # trips of each kind
 LENGTH = (4.5, 6.0)  # m, by the shortest path
 BEND = 1.03  # the least shortest path over the straight line, in rooms: something is in the way
 ODOMETRY_ERROR = [0.015, 0.015, 0.0]  # of distance and turn, so that localising earns its keep
+RANGE_BIAS = 0.005  # per metre, of the rough LiDAR among furniture
+FURNISHED = 16  # legs and bins at least
 ARENA = [[-1, -2.5], [6, -2.5], [6, 2.5], [-1, 2.5]]  # walls, for AMCL and for clearing costmaps
 DISCS = 7
 DISC_RADIUS = (0.12, 0.3)  # m
@@ -35,14 +38,14 @@ class Trip:
     name: str
     entries: dict[str, Any]  # of a scenario file
     goal: Pose  # facing along the end of the shortest path
-    shortest: float  # m
+    shortest: float  # m, for the bare body, so that it favours nobody's margin
 
 
 def all_trips() -> list[Trip]:
     return [_trip(f'{kind}_{number}', entries)
-            for kind, source in (('discs', _discs()), ('rooms', _rooms(people=False)),
-                                 ('people', _rooms(people=True)))
-            for number, entries in enumerate(islice(source, EACH), 1)]
+            for kind in ('discs', 'rooms', 'furnished', 'people')
+            for number, entries in enumerate(
+                islice(_discs() if kind == 'discs' else _rooms(kind), EACH), 1)]
 
 
 def write_map(world: World, path: Path) -> None:
@@ -59,11 +62,15 @@ def write_map(world: World, path: Path) -> None:
 
 
 def _trip(name: str, entries: dict[str, Any]) -> Trip:
-    entries = {**entries, 'name': name, 'quirks': {'odometry_error': ODOMETRY_ERROR}}
+    flaws = {'rough': RANGE_BIAS} if name.startswith('furnished') else {}
+    entries = {**entries, 'name': name, 'carts': [],
+               'quirks': {'odometry_error': ODOMETRY_ERROR, **flaws}}
     scenario = parse_scenario(entries)
-    way = Roadmap(scenario.world, CLEARANCE).route(scenario.start_pose.position,
-                                                   complex(*scenario.goal))
-    return Trip(name, entries, Pose(*scenario.goal, cmath.phase(way[-1] - way[-2])), length_of(way))
+    way, tightest = (
+        Roadmap(scenario.world, room).route(scenario.start_pose.position, complex(*scenario.goal))
+        for room in (CLEARANCE, RADIUS))
+    return Trip(name, entries, Pose(*scenario.goal, cmath.phase(way[-1] - way[-2])),
+                length_of(tightest))
 
 
 def _discs() -> Iterator[dict[str, Any]]:
@@ -78,12 +85,14 @@ def _discs() -> Iterator[dict[str, Any]]:
         yield {'start': [0, 0, 0], 'goal': [5, 0], 'discs': kept[:DISCS], 'polygons': [ARENA]}
 
 
-def _rooms(people: bool) -> Iterator[dict[str, Any]]:
-    """Yield the soak's trips that have people, or else those with none and a bend."""
+def _rooms(kind: str) -> Iterator[dict[str, Any]]:
+    """Yield the soak's trips of a kind: with people, or else with none and a bend."""
     for number in count():
         entries = random_trip(SEED, number)
         shortest = entries.get('shortest', math.inf)
         bent = shortest > BEND * math.dist(entries['start'][:2], entries['goal'])
-        if LENGTH[0] < shortest < LENGTH[1] and (
-                len(entries['people']) > 1 if people else bent and not entries['people']):
+        furnished, people = len(entries['discs']) >= FURNISHED, len(entries['people'])
+        fits = {'rooms': bent and not people and not furnished, 'people': people > 1,
+                'furnished': bent and not people and furnished}
+        if LENGTH[0] < shortest < LENGTH[1] and fits[kind]:
             yield entries

@@ -88,8 +88,8 @@ def _silence(topic: str, survey: Survey) -> Finding:
         cure = ('the base is hidden behind create3_republisher: check that it runs on the '
                 'Raspberry Pi, and relays this topic')
     else:
-        cure = ('check that the robot is up, and that ROS_DOMAIN_ID, RMW_IMPLEMENTATION and '
-                'ROS_DISCOVERY_SERVER match its own')
+        cure = ('check that the robot is up and on this network, and that ROS_DOMAIN_ID, '
+                'RMW_IMPLEMENTATION and ROS_DISCOVERY_SERVER match its own')
     return Finding(f'{topic}: no messages in {survey.namespace}', cure)
 
 
