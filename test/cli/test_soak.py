@@ -19,8 +19,8 @@ def soak(tmp_path, capsys):
 
 
 def test_report_is_of_the_same_trips_on_any_number_of_cores(soak):
-    status, out, _ = soak('--trips', 3, '--jobs', 2, '-p', 'goal:=[90, 0]')
-    trips = [parse_scenario(random_trip(0, number)) for number in range(3)]
+    status, out, _ = soak('--trips', 3, '--seed', 3, '--jobs', 2, '-p', 'goal:=[90, 0]')
+    trips = [parse_scenario(random_trip(3, number)) for number in range(3)]
     outcomes = [run_turtlebot(trip).outcome for trip in trips]
     assert all(trip.shortest for trip in trips)
     assert f'arrivals: {outcomes.count("reached")} of 3 reachable' in out

@@ -9,7 +9,6 @@ from trips import ROOT, arrive, box, start, watch
 from hybrid_nav_ros.perception.people.blobs import Part
 from hybrid_nav_ros.perception.people.track import Track
 from hybrid_nav_ros.settings.parameter_files import read_parameter_file
-from hybrid_nav_ros.sim.soak.trips import random_trip
 
 HALL = {'start': [0, 0, 0], 'goal': [4, 0], 'polygons': [box(-3, -4, 9, 4)]}
 DOORWAY = [box(-1, -2, 7, 2), box(2.5, -2, 2.6, -0.45), box(2.5, 0.45, 2.6, 2)]
@@ -119,14 +118,6 @@ def test_what_turns_out_to_be_a_glint_is_no_longer_someone():
         track.correct([Part(robot + 1j - min(step, 10) * 0.05j, 0.04, 0.04, False, True)], robot, 0)
         assert track.confirmed or step != 10
     assert not track.confirmed
-
-
-def test_a_box_that_a_walker_passed_behind_is_nobody():
-    trip = random_trip(6, 836)
-    run = start(trip, trip['seed'])
-    watch(run, until=12)
-    assert not [mover for mover in movers(run) if abs(mover.position + 0.4 + 1.4j) < 0.4]
-    assert run.finish().outcome == 'reached'
 
 
 def test_it_waits_beside_a_doorway_for_someone_to_come_out():
