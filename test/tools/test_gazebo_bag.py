@@ -28,7 +28,7 @@ def poses(topic):
 @pytest.fixture(scope='module')
 def playback():
     # The mount must come from tf_static, so the parameters' is wrong.
-    return play(read_bag(BAG), Parameters(goal=GOAL, lidar_yaw=0))
+    return play(read_bag(BAG), Parameters(goal=GOAL, lidar_yaw=0, scan_matching=False))
 
 
 @pytest.fixture(scope='module')
