@@ -3,9 +3,9 @@ import math
 from collections.abc import Sequence
 
 from hybrid_nav_ros.driving.goal import Goal
-from hybrid_nav_ros.plane import Pose
+from hybrid_nav_ros.driving.path import Stops
+from hybrid_nav_ros.plane import ORIGIN, Points, Pose
 from hybrid_nav_ros.settings import values
-from hybrid_nav_ros.settings.spec import MAX_WAYPOINTS
 
 NEARBY = 0.5  # m: a goal this near the last is the same one, as a walker's is a moment later
 STREAM_GAP = 1.5  # s: goals that come more often are one stream, not separate orders
@@ -15,47 +15,55 @@ class Itinerary:
     """A stream of nearby goals is one goal, which glides from each place to the next."""
 
     def __init__(self) -> None:
-        self.goals: tuple[Goal, ...] = ()  # in the room frame, unless `relative`
-        self._in_odometry: tuple[Goal, ...] = ()  # the same, if that is where they are fixed
-        self._placed_by: Pose | None = None
+        self.stops = Stops(())  # in their own frame
         self.relative = False  # they wait for a pose to be placed by
-        self.visited = 0
+        self._in_odometry = False
+        self._frame = ORIGIN  # their own, in the room frame
+        self._goals: tuple[Goal, ...] | None = ()  # None until asked for, since they may be many
         self._fresh = self._ended = False
         self._last = self._glide_from = complex(math.inf)  # of the first goal
         self._ordered_at = -math.inf
         self._gap = math.inf  # s between the last two orders
         self._given_up: tuple[complex, str] | None = None
 
-    def order(self, goals: Sequence[Goal], relative: bool, in_odometry: bool, now: float) -> None:
-        if not 0 < len(goals) <= MAX_WAYPOINTS + 1:
-            raise values.refusal('goals', goals, f'a list of 1 to {MAX_WAYPOINTS + 1} goals')
-        for goal in goals:
-            values.numbers('goal', [goal.x, goal.y, goal.yaw or 0.0], 3)
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        """Those left: in the room frame, unless `relative`."""
+        if self._goals is None:
+            self._goals = self.stops.goals_left(self._frame)
+        return self._goals
+
+    def ahead(self, count: int) -> Points:
+        """Return the next stops, in the room frame."""
+        return self._frame.place(self.stops.ahead[:count])
+
+    def order(self, stops: Stops, relative: bool, in_odometry: bool, now: float) -> None:
         if not self._fresh:
             self._glide_from = self._glided(now)
             self._gap, self._ordered_at = now - self._ordered_at, now
-        self.goals, self.relative, self.visited, self._fresh = tuple(goals), relative, 0, True
-        self._in_odometry = self.goals if in_odometry and not relative else ()
-        self._placed_by = None
+        self.stops, self.relative, self._in_odometry = stops, relative, in_odometry and not relative
+        self._frame, self._goals, self._fresh = ORIGIN, None, True
 
     def correct(self, goals: Sequence[Goal]) -> None:
-        if len(goals) == len(self.goals) and all(
+        if len(goals) == self.stops.goal_count - self.stops.visited and all(
                 abs(goal.position) + abs(goal.yaw or 0) < values.LARGEST for goal in goals):
-            self.goals, self._placed_by = tuple(goals), None
-            self._in_odometry = self.goals if self._in_odometry else ()
+            self.stops.move(goals)
+            self._goals = None
 
     def follow(self, odometry_frame: Pose) -> None:
         """Move the goals that are fixed in the odometry frame along with it."""
-        if self._in_odometry and odometry_frame != self._placed_by:
-            self._placed_by = odometry_frame
-            self.goals = tuple(goal.seen_from(odometry_frame)
-                               for goal in self._in_odometry)
+        if self._in_odometry and odometry_frame != self._frame:
+            self._frame, self._goals = odometry_frame, None
 
     def settle(self, pose: Pose) -> bool:
         """Place new goals, and tell whether they begin another trip than the last."""
         if self.relative:
-            self.goals, self.relative = tuple(goal.seen_from(pose) for goal in self.goals), False
-        first = self.goals[0].position
+            self.correct(self.stops.goals_left(pose))
+            self.relative = False
+        if self._fresh:
+            self.stops.join(self._frame.inverse().place(pose.position))
+            self._goals = None
+        first = complex(self.ahead(1)[0])
         another = self._fresh and (abs(first - self._last) > NEARBY
                                    or (self._ended and self._gap > STREAM_GAP))
         if self._fresh and (another or self._gap > STREAM_GAP):
@@ -71,15 +79,19 @@ class Itinerary:
 
     def first(self, now: float) -> tuple[Goal, float]:
         """Return the goal to steer at, and how far (m) it still has to glide."""
-        place = self._glided(now)
-        return Goal(place.real, place.imag, self.goals[0].yaw), abs(self._last - place)
+        place, yaw = self._glided(now), self.stops.yaw
+        return (Goal(place.real, place.imag, None if yaw is None else yaw + self._frame.yaw),
+                abs(self._last - place))
 
-    def advance(self) -> None:
-        self.goals, self.visited, self._gap = self.goals[1:], self.visited + 1, math.inf
-        self._in_odometry, self._last = self._in_odometry[1:], self.goals[0].position
+    def advance(self, count: int = 1, skipped: bool = False) -> None:
+        visited = self.stops.visited
+        self.stops.advance(count, skipped)
+        self._gap, self._last = math.inf, complex(self.ahead(1)[0])
+        self._goals = self._goals and self._goals[self.stops.visited - visited:]
 
     def end(self, given_up: str | None = None) -> None:
-        self.goals, self._in_odometry, self.relative, self._ended = (), (), False, True
+        self.stops.advance(len(self.stops.ahead))
+        self._goals, self.relative, self._ended = (), False, True
         if given_up is None or not self.refusal():
             self._given_up = (self._last, given_up) if given_up else None
 

@@ -1,5 +1,6 @@
 """Noticing that the robot gets nowhere, and deciding how long to keep trying."""
 import math
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hybrid_nav_ros.driving.wheels import Command
@@ -9,9 +10,8 @@ from hybrid_nav_ros.settings.groups import Timeouts
 
 MOVED = 0.02  # m: more than the odometry creeps at rest
 TURNED = 0.08  # rad: likewise
-HEADWAY = 0.3  # m nearer the goal than ever before: more than shuffling on the spot gives
+HEADWAY = 0.3  # m along the way: more than shuffling on the spot gives
 MAX_STALLS = 8  # without headway: enough to feel the way round a chair's base
-RETRY_AFTER = 10.0  # s blocked before looking afresh
 STUCK_AFTER = 10.0  # s about one place: a half turn takes 6 at the gentlest settings
 STUCK_RADIUS = 0.1  # m that count as one place
 TRACK_WIDTH = 0.5  # m: passes this close together are the same way
@@ -37,7 +37,7 @@ class StallWatch:
             self._position, self._pushing, self._twisting = pose.position, 0.0, 0.0
         if abs(pose.yaw - self._yaw) > TURNED:
             self._yaw, self._twisting = pose.yaw, 0.0
-        if command.v > MOVED:
+        if abs(command.v) > MOVED:
             self._pushing += elapsed
         elif abs(command.w) > TURNED:
             self._twisting += elapsed
@@ -74,53 +74,84 @@ class Footprints:
         self.thrice += step * (passes > 2)
 
 
-class Patience:
-    """Bounds a trip in time. Only headway, getting nearer the goal than ever, restarts it."""
+class Headway:
+    """Tells when the robot has got on, by the length of the way that it has left.
+
+    It has when that is shorter than ever. It has too when it is further below its longest than
+    ever: so all of a long way round counts, but not trying one dead end after another.
+    """
 
     def __init__(self) -> None:
-        self.stalls = 0
-        self._standing = 0.0  # s blocked without a break
-        self._nearest = math.inf
-        self._searching = self._since_blocked = self._lingering = 0.0
-        self._place = complex(math.inf)
+        self._shortest, self._longest = math.inf, 0.0  # m
+        self._best_gain = 0.0  # m
+
+    def shift(self, change: float) -> None:
+        """Take a change (m) in the way's length that is the goal's doing."""
+        self._shortest += change
+        self._longest += change
+
+    def is_made(self, left: float) -> bool:
+        self._longest = max(self._longest, left)
+        if left < self._shortest - HEADWAY:
+            self._shortest, self._longest, self._best_gain = left, left, 0.0
+        elif self._longest - left > self._best_gain + HEADWAY:
+            self._best_gain = self._longest - left
+        else:
+            return False
+        return True
+
+
+@dataclass
+class Effort:
+    """What has been spent since the last headway."""
+
+    time: float = 0.0  # s
+    waiting: float = 0.0  # s of that with the way blocked
+    stalls: int = 0
+    footprints: Footprints = field(default_factory=Footprints)
+
+
+class Patience:
+    """Bounds the effort that a trip may spend without headway."""
+
+    def __init__(self) -> None:
+        self.effort = Effort()
+        self._headway = Headway()
         self._goal: complex | None = None
-        self._footprints = Footprints()
+        self._place, self._lingering = complex(math.inf), 0.0
 
     def stuck(self, timeouts: Timeouts) -> bool:
-        """Whether the robot has been about one place for longer than any turn takes."""
+        """Whether the robot has tried to leave one place for longer than any turn takes."""
         return self._lingering > STUCK_AFTER + timeouts.stall_timeout
 
-    def update(self, pose: Pose, goal: complex, blocked: bool, trying: bool,
-               elapsed: float) -> None:
-        position, distance = pose.position, abs(goal - pose.position)
-        if self._goal is not None:  # only the robot's own moves count, not the goal's
-            self._nearest += distance - abs(self._goal - position)
+    def follow(self, pose: Pose, goal: complex, left: float | None) -> None:
+        """Take the length (m) of the way to the goal, or None while none is known."""
+        position = pose.position
+        if self._goal is not None:
+            self._headway.shift(abs(goal - position) - abs(self._goal - position))
         self._goal = goal
-        self._footprints.update(pose)
-        if distance < self._nearest - HEADWAY:
-            self._nearest, self._searching, self._since_blocked, self.stalls = distance, 0, 0, 0
-            self._footprints = Footprints()
+        self.effort.footprints.update(pose)
         if abs(position - self._place) > STUCK_RADIUS:
             self._place, self._lingering = position, 0.0
+            if left is not None and self._headway.is_made(left):
+                self.effort = Effort()
+
+    def spend(self, elapsed: float, blocked: bool, trying: bool, driving_up: bool) -> None:
+        """Count a tick. Driving up to what shuts the way is no headway, but no search either."""
         self._lingering += elapsed * trying
-        self._searching += elapsed
-        self._since_blocked += elapsed if blocked or self._since_blocked else 0
-        self._standing = self._standing + elapsed if blocked else 0.0
+        self.effort.time += elapsed * (blocked or not driving_up)
+        self.effort.waiting += elapsed * blocked
 
-    def retry_due(self) -> bool:
-        """Tell, once for each wait, that it is time to look at the way afresh."""
-        due = self._standing >= RETRY_AFTER
-        if due:
-            self._standing = self._lingering = 0.0
-        return due
-
-    def verdict(self, obstruction: str | None, timeouts: Timeouts) -> str | None:
-        """Return the reason to give up, if it is time to."""
-        if obstruction and self._since_blocked > timeouts.patience:
-            return f'gave up after {timeouts.patience:g} s: {obstruction}'
-        if self._footprints.thrice > RETRACE_LIMIT:
+    def verdict(self, obstruction: str | None, age: float, timeouts: Timeouts) -> str | None:
+        """Return the reason to give up a trip of this `age` (s), if it is time to."""
+        effort = self.effort
+        if obstruction and effort.waiting > timeouts.patience:
+            return f'gave up after {age:.0f} s, {effort.waiting:.0f} of them waiting: {obstruction}'
+        if effort.footprints.thrice > RETRACE_LIMIT:
             return ('gave up: the robot keeps retracing its steps. Is there glass or a mirror in '
                     'the way?')
-        if self._searching > timeouts.search_timeout:
-            return f'gave up: no nearer the goal after {timeouts.search_timeout:g} s of searching'
+        if effort.time > timeouts.search_timeout:
+            return (f'gave up after {age:.0f} s: no nearer the goal after '
+                    f'{timeouts.search_timeout:g} s of searching'
+                    + (f'; {obstruction}' if obstruction else ''))
         return None

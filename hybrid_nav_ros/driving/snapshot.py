@@ -18,6 +18,8 @@ class Snapshot(NamedTuple):
     warnings: tuple[str, ...]  # that do not stop the robot; the clocks' starts with "clock skew"
     room: Pose  # the room frame, in the odometry frame
     drift: Drift
+    skipped: tuple[int, ...]  # the indices of the last order's goals that were covered
+    jumps: int  # how often the odometry has begun afresh
 
     @property
     def pose(self) -> Pose | None:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_nav_ros.driving.landing import Landing, find_landing
+from hybrid_nav_ros.driving.impasse import Impasse
+from hybrid_nav_ros.driving.landing import OBSTACLE, Landing, cause_near, find_landing
 from hybrid_nav_ros.driving.law_scope import discs_in_the_way, law_applies
 from hybrid_nav_ros.driving.queueing import Queue, apart_from
 from hybrid_nav_ros.driving.status import Mode
@@ -13,6 +14,7 @@ from hybrid_nav_ros.law.regions import Manoeuvre
 from hybrid_nav_ros.law.registry import CONTROLLERS
 from hybrid_nav_ros.law.scene import Scene
 from hybrid_nav_ros.perception.discs import Discs
+from hybrid_nav_ros.perception.marks import RIM
 from hybrid_nav_ros.perception.surroundings import Mover, Surroundings
 from hybrid_nav_ros.plane import NO_POINTS, Mask, Points, to_rows
 from hybrid_nav_ros.planning.detour import Detour
@@ -25,11 +27,12 @@ LOOKAHEAD_TIME = 0.33  # s of travel on top: cuts a bend by as much as steering 
 INSIST_FOR = 4.0  # s on a forced detour: long enough to get past what stopped the law
 SHIFTED_TOLERANCE = 0.015  # m, for a target that stands in for a goal by a wall
 CHASE_RANGE = 0.5  # m: this near, speed depends on the goal, so a moving one is read each tick
-STAND_OFF_SLACK = 0.2  # m: a route ends on a lattice node, up to this short of where to wait
+WAIT_TOLERANCE = 0.06  # m from the end of a route to where the robot is to wait
+STAND_OFF = 0.9  # m beyond the dilation at which a law with no detours waits for a taken goal
 
 
 class Intent(NamedTuple):
-    """What the steering has in mind, for displays. All is in the odometry frame."""
+    """What the steering has in mind, for displays. All is in the room frame."""
 
     u: complex = 0j
     route: Points = NO_POINTS
@@ -40,7 +43,7 @@ class Steering:
     """Leaves the law in charge wherever it applies, and follows a route elsewhere."""
 
     def __init__(self, law: LawSettings, margins: Margins) -> None:
-        self._goal, self._landing = 0j, Landing(0j)
+        self._goal, self.landing, self.impasse = 0j, Landing(0j), Impasse()
         self._law, self._margins = law, margins
         self._controller = CONTROLLERS[law.controller](law.gains)
         self._detour = Detour()
@@ -48,7 +51,7 @@ class Steering:
         self._scene: Scene | None = None
         self._u = 0j
         self._insist_until = -math.inf
-        self._trust_map, self._revision = True, 0
+        self._revision = self._grid_version = 0
         self._queue = Queue()
 
     @property
@@ -68,13 +71,15 @@ class Steering:
         return self._queue.awaited
 
     @property
-    def shifted(self) -> bool:
-        """Whether the goal has no room for the robot, so that a place beside it stands in."""
-        return self._landing.target != self._goal
+    def watched(self) -> complex:
+        """Where a waiting robot expects the way to open."""
+        return self._goal if self.impasse.door is None else self.impasse.door
 
     def reached(self, position: complex, tolerance: float) -> bool:
+        """Tell whether the robot is at the goal, or at the place that stands in for it."""
         return abs(self._goal - position) <= tolerance or (
-            self.shifted and abs(self._landing.target - position) <= SHIFTED_TOLERANCE)
+            self.landing.target != self._goal
+            and abs(self.landing.target - position) <= SHIFTED_TOLERANCE)
 
     def configure(self, law: LawSettings, margins: Margins) -> None:
         if law.controller != self._law.controller:
@@ -88,72 +93,83 @@ class Steering:
         self._queue.active = False
         self._detour.drop()
 
-    def review(self, goal: complex, tolerance: float, around: Surroundings, now: float) -> None:
+    def review(self, goal: complex, around: Surroundings, now: float, detours: bool) -> None:
         """After a scan: choose the mode, and give the law its scene or the route its news."""
         margins, dilation, position = self._margins, self._margins.dilation, around.pose.position
         chased = goal != self._goal and abs(goal - position) < CHASE_RANGE
-        if not (self._scene is None or around.revision != self._revision or chased):
+        if not (self._scene is None or chased or around.revision != self._revision
+                or around.grid_version != self._grid_version):
             return
-        known, not_round = self._obstacles(around)
-        self._goal, self._revision = goal, around.revision
-        self._landing = find_landing(goal, tolerance, around.known, around.discs, margins)
-        target, discs, ids = self._landing.target, around.discs, around.disc_ids
-        if self._law.detours and isinstance(self._controller, HybridController):
+        self._goal, self._revision, self._grid_version = goal, around.revision, around.grid_version
+        mapped, avoided = self.impasse.divide(around.map)
+        unseen = mapped if len(avoided) else mapped[~around.map.seen_through]
+        self.landing = find_landing(goal, position, around, unseen, margins, self.landing)
+        known, not_round = self._obstacles(around, mapped)
+        target, discs, ids = self.landing.target, around.discs, around.disc_ids
+        returning, self._detouring = self._detouring, False
+        if detours and isinstance(self._controller, HybridController):
             # Only discs in the way bound r̄; one already passed would delay the turn for nothing.
             met, legs = discs_in_the_way(position, target, discs, dilation)
             rows = np.array(met, int)
             discs, ids = Discs(discs.centres[rows], discs.radii[rows]), ids[rows]
-            cramped = any(abs(centre - target) < radius + dilation
-                          for centre, radius in discs.circles())
+            cramped = self.landing.taken or any(abs(centre - target) < radius + dilation
+                                                for centre, radius in discs.circles())
             forced = now < self._insist_until or cramped or self._queue.active
             self._detouring = forced or not law_applies(
-                position, discs, legs, known, not_round, dilation, returning=self._detouring)
-        else:
-            self._detouring = False
+                position, discs, legs, *_with(known, not_round, avoided), dilation, returning)
         self._scene = Scene(
             np.array([target.real, target.imag]), to_rows(discs.centres), discs.radii + dilation,
             ids, to_rows(around.seen), dilation, self._law.max_range)
-        if self._detouring:
-            request = Request(position, target, dilation, margins.hard_radius,
-                              self._landing.stand_off, around.grid_version)
-            seen = around.seen
-            if self._queue.active:
-                seen = seen[apart_from(seen, around.movers)]
-            self._detour.review(request, known, seen, around.departures, now)
-        else:
+        if not self._detouring:
             self._detour.drop()
+            self.impasse.clear()
+            return
+        request = Request(position, target, dilation, margins.hard_radius, self.impasse.door,
+                          around.grid_version)
+        seen = around.seen
+        if self._queue.active:
+            seen = seen[apart_from(seen, around.movers)]
+        self.impasse.review(self._detour, request, known, around)
+        self._detour.review(request, known, seen, around.departures, now, avoided)
 
-    def _obstacles(self, around: Surroundings) -> tuple[Points, Mask]:
-        """Return what to plan round. With no route, first do without the map, then bystanders."""
+    def _obstacles(self, around: Surroundings, mapped: Points) -> tuple[Points, Mask]:
+        """Return what to plan round. With no route, first do without those who stand."""
         detour, known, not_round = self._detour, around.known, around.not_round
-        mapped = around.map.points if self._trust_map and self._law.use_map else NO_POINTS
-        if detour.unreachable and len(mapped):
-            self._trust_map, mapped = False, NO_POINTS  # a stale map must cost only distance
-            detour.drop()
-        if self._queue.update(around.pose.position, around.movers, self.intent.route,
+        if self._queue.update(around.pose.position, around.movers,
+                              NO_POINTS if detour.unreachable else self.intent.route,
                               detour.unreachable, self._margins.hard_radius):
             detour.drop()
         if self._queue.active:
             apart = apart_from(known, around.movers)
             known, not_round = known[apart], not_round[apart]
-        if len(mapped):
-            return np.append(known, mapped), np.append(not_round, np.ones(len(mapped), bool))
-        return known, not_round
+        if self.landing.taken:  # a disc is known to be closed, though its back is unseen
+            mapped = np.concatenate([mapped, *(
+                centre + radius * RIM for centre, radius in around.discs.circles()
+                if abs(centre - self._goal) < radius)])
+        return _with(known, not_round, mapped)
 
-    def obstruction(self, position: complex) -> str | None:
-        """Say why there is no way on, if there is none."""
-        target, stand_off = self._landing
+    def obstruction(self, around: Surroundings) -> str | None:
+        """Say why there is no way on, once the robot is where it is to wait."""
+        position, (target, taken, cause) = around.pose.position, self.landing
         if self.awaited:
             return 'giving way: someone stands in the only way'
-        if stand_off and (self._detour.unreachable
-                          or abs(position - target) < stand_off + STAND_OFF_SLACK):
-            return 'the goal is inside an obstacle, or too close to one'
-        if self._detour.unreachable:
-            return 'no way to the goal: it is walled in, inside an obstacle, or the way is shut'
-        return None
+        if self._detouring:
+            route = self._detour.route
+            if not (self.impasse.shut and self._detour.unreachable) or self.impasse.deciding or (
+                    route and self.distance_left(position) > WAIT_TOLERANCE):
+                return None
+        elif not (taken and abs(position - target) < self._margins.dilation + STAND_OFF):
+            return None
+        if taken:
+            return f'the goal is inside {cause}, or too close to it'
+        way = self.watched - position
+        cause = cause_near(position + self._margins.dilation * way / (abs(way) or 1), around)
+        return 'no way to the goal: ' + (
+            'it is walled in, inside an obstacle, or the way is shut' if cause == OBSTACLE
+            else f'{cause} shuts the way')
 
     def velocity(self, position: complex, speed: float) -> complex | None:
-        """Return u (m/s, odometry frame), or None while there is no route yet.
+        """Return u (m/s, room frame), or None while there is no route yet.
 
         On a detour u points at the route a little ahead, with ‖u‖ = γ times the distance left.
         """
@@ -161,9 +177,12 @@ class Steering:
             x, y = self._controller.velocity(np.array([position.real, position.imag]), self._scene)
             self._u = complex(x, y) if math.isfinite(x + y) else 0j
             return self._u
+        if self.impasse.work():
+            self._detour.drop()
         self._detour.work()
         aim = self._detour.aim(position, LOOKAHEAD + LOOKAHEAD_TIME * speed)
-        if aim is None:
+        if aim is None or (self._detour.unreachable
+                           and (self.impasse.deciding or not self.impasse.shut)):
             self._u = 0j
             return None
         heading = (aim - position) / (abs(aim - position) or 1)
@@ -171,8 +190,17 @@ class Steering:
         return self._u
 
     def distance_left(self, position: complex) -> float:
-        route, target = self._detour.route, self._landing.target
-        straight = abs(target - position)
+        """Return the length (m) of the way to the goal, or to where the robot is to wait."""
+        route, end = self._detour.route, self.landing.target
+        if route and self._detour.unreachable:
+            end = complex(route.ahead[-1])
+        straight = abs(end - position)
         if route is None or len(route.ahead) < 5:
             return straight
-        return max(straight, STEP * (len(route.ahead) - 2) + abs(target - complex(route.ahead[-1])))
+        return max(straight, STEP * (len(route.ahead) - 2) + abs(end - complex(route.ahead[-1])))
+
+
+def _with(known: Points, not_round: Mask, more: Points) -> tuple[Points, Mask]:
+    if not len(more):
+        return known, not_round
+    return np.append(known, more), np.append(not_round, np.ones(len(more), bool))

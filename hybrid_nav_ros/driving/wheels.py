@@ -10,7 +10,7 @@ FLOOR_HEADROOM = 1.1  # times min_wheel_speed: rounding must not leave a wheel u
 
 
 class Command(NamedTuple):
-    v: float  # m/s, forward; never negative, since the base may refuse to reverse
+    v: float  # m/s, forward; a trip never reverses, since the base may refuse to
     w: float  # rad/s, counter-clockwise
 
 

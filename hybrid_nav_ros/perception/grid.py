@@ -12,9 +12,11 @@ from hybrid_nav_ros.settings import values
 
 MAX_CELLS = 2 ** 24  # 4096 by 4096: 205 m square at 5 cm
 OCCUPIED = 65  # per cent, as map_server's usual occupied_thresh; unknown cells are -1, and free
+LETHAL = 100  # in a mask, Nav2 takes any lower value for a cost and not a wall
 SPACING = 0.1  # m between the points of an outline: far under the narrowest gap
-BAND = 60_000  # cells handled at once: under 3 ms even if every other one is occupied
-MAX_POINTS = 15_000  # 1.5 km of wall; the nearest are kept
+BAND = 40_000  # cells handled at once: under 3 ms even if every other one is occupied
+MAX_POINTS = 50_000  # 5 km of wall; the nearest are kept
+REACH = 300.0  # m each way that are read: all of the largest grid of 5 cm cells
 
 
 class Grid(NamedTuple):
@@ -35,14 +37,17 @@ class Grid(NamedTuple):
         values.number('resolution', self.resolution, 0.001, 10)
         values.numbers('origin', list(self.origin), 3)
 
-    def to_cells(self, place: complex) -> complex:
-        """Return column + i row, for a place in the grid's frame."""
-        return (place - self.origin.position) / self.origin.facing / self.resolution
+    def values_at(self, places: Points) -> NDArray[np.int8]:
+        """Return the cells under places in the grid's frame; -1 outside it."""
+        at = self.origin.inverse().place(places) / self.resolution
+        rows, columns = self.cells.shape
+        inside = (at.real >= 0) & (at.real < columns) & (at.imag >= 0) & (at.imag < rows)
+        found = np.full(len(places), -1, np.int8)
+        found[inside] = self.cells[at.imag[inside].astype(int), at.real[inside].astype(int)]
+        return found
 
     def occupies(self, place: complex) -> bool:
-        cell, (rows, columns) = self.to_cells(place), self.cells.shape
-        return bool(0 <= cell.real < columns and 0 <= cell.imag < rows
-                    and self.cells[int(cell.imag), int(cell.real)] >= OCCUPIED)
+        return bool(self.values_at(np.array([place]))[0] >= OCCUPIED)
 
 
 def keys_of(points: Points, cell: float) -> Indices:
@@ -51,12 +56,12 @@ def keys_of(points: Points, cell: float) -> Indices:
     return (cells[::2] << 32) + cells[1::2]
 
 
-def outline(grid: Grid, centre: complex, reach: float) -> Generator[int, None, Points]:
-    """Return points on the occupied cells that touch a free one, within `reach` (m) of `centre`.
+def outline(grid: Grid, centre: complex, least: int = OCCUPIED) -> Generator[int, None, Points]:
+    """Return points on the cells of at `least` that value which touch a lower one, about `centre`.
 
     All is in the grid's frame. Yields the work done (about µs), so that it can be paused.
     """
-    middle, cells = grid.to_cells(centre), reach / grid.resolution
+    middle, cells = grid.origin.inverse().place(centre) / grid.resolution, REACH / grid.resolution
     (bottom, top), (left, right) = (
         (min(max(math.floor(at - cells), 0), size), min(max(math.ceil(at + cells), 0), size))
         for at, size in zip((middle.imag, middle.real), grid.cells.shape))
@@ -64,7 +69,7 @@ def outline(grid: Grid, centre: complex, reach: float) -> Generator[int, None, P
     height, found = max(BAND // max((right - left) * parts ** 2, 1), 1), NO_POINTS
     for row in range(bottom, top if right > left else bottom, height):
         low, high = max(row - 1, 0), min(row + height, top)
-        solid = grid.cells[low:high + 1, left:right] >= OCCUPIED
+        solid = grid.cells[low:high + 1, left:right] >= least
         if parts > 1:
             solid = solid.repeat(parts, axis=0).repeat(parts, axis=1)
         edge = solid.copy()

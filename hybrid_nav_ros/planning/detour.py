@@ -2,12 +2,13 @@
 import math
 from collections.abc import Generator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from hybrid_nav_ros.plane import NO_POINTS, Points
 from hybrid_nav_ros.planning.clearance import Clearance
-from hybrid_nav_ros.planning.route import NEAR_NODES, STEP, Route, tighten
+from hybrid_nav_ros.planning.route import NEAR_NODES, STEP, Route, resample, tighten
 from hybrid_nav_ros.planning.search import SPACING, SWITCH_RANGE, Request, Search
 from hybrid_nav_ros.sliced import Sliced
 
@@ -23,26 +24,47 @@ SWITCH_COST = 0.15  # m for each metre off the old route, so that a near tie doe
 SWITCH_COST_STEP = 0.4  # added at each turning back, so that the robot cannot dither
 
 
-def find_route(request: Request, known: Points, old_route: Points = NO_POINTS,
-               switch_cost: float = 0.0) -> Generator[int, None, Route | None]:
-    """Search and tighten, yielding the work done (about µs) so that the caller can pause."""
-    clearance = Clearance(known, request.soft_radius + LOOK_BEYOND)
-    yield 100 + len(known) // 5
-    search = Search(request, clearance, old_route, switch_cost)
+class Plan(NamedTuple):
+    route: Route | None  # None if the robot is already as near as it can get
+    through: bool  # to the goal; if not, to where the robot is to wait
+
+
+def find_route(request: Request, known: Points, avoided: Points = NO_POINTS,
+               old_route: Points = NO_POINTS,
+               switch_cost: float = 0.0) -> Generator[int, None, Plan]:
+    """Search and tighten, yielding the work done (about µs) so that the caller can pause.
+
+    The route keeps clear of the `known` points, and crosses as few of the `avoided` as it can.
+    """
+    soft, reach = request.soft_radius, request.soft_radius + LOOK_BEYOND
+    clearance = yield from _prepared(known, reach)
+    search = Search(request, clearance, (yield from _prepared(avoided, reach)), old_route,
+                    switch_cost)
     yield 100 + len(known) // 20
-    line = yield from search.run()
-    if line is None:
-        return None
-    return (yield from tighten(line, clearance, request.soft_radius))
+    line, through = yield from search.run()
+    if len(line) < 2:
+        return Plan(None, False)
+    if len(avoided):
+        uncrossed = avoided[Clearance(resample(line), reach).at(avoided) > request.hard_radius]
+        yield 100 + len(avoided) // 5
+        clearance = yield from _prepared(np.append(known, uncrossed), reach)
+    return Plan((yield from tighten(line, clearance, soft)), through)
+
+
+def _prepared(points: Points, reach: float) -> Generator[int, None, Clearance]:
+    """Yield what indexing the points will cost beforehand, so that many get a tick of their own."""
+    if len(points):
+        yield 100 + len(points) // 5
+    return Clearance(points, reach)
 
 
 class Detour:
-    """Keeps a route to one goal up to date."""
+    """Keeps a route up to date: to one goal, or if that is `unreachable`, to where to wait."""
 
     def __init__(self) -> None:
         self.route: Route | None = None
         self.unreachable = False
-        self._job: Sliced[Route | None] | None = None
+        self._job: Sliced[Plan] | None = None
         self._planned_for: Request | None = None
         self._planned_at = -math.inf
         self._departures = 0
@@ -55,7 +77,7 @@ class Detour:
         self.unreachable = self._shut = False
 
     def review(self, request: Request, known: Points, seen: Points, departures: int,
-               now: float) -> None:
+               now: float, avoided: Points = NO_POINTS) -> None:
         """After a scan: mend the route, and start a new plan if there is a reason to."""
         reach = request.soft_radius + LOOK_BEYOND
         if self.route is not None:
@@ -78,12 +100,12 @@ class Detour:
             self._stale = False
             old_route = NO_POINTS if self.route is None else (
                 self.route.ahead[:round(1.3 * SWITCH_RANGE / STEP):3])
-            self._job = Sliced(find_route(request, known, old_route, self._switch_cost))
+            self._job = Sliced(find_route(request, known, avoided, old_route, self._switch_cost))
 
     def work(self) -> None:
         """Do one tick's share of the plan under way, or two if the robot stands for it."""
         if self._job and self._job.finishes_within(WORK_PER_TICK * (1 if self.route else 2)):
-            self._adopt(self._job.outcome)
+            self._adopt(*self._job.outcome)
 
     def aim(self, position: complex, lookahead: float) -> complex | None:
         """Return the point to steer at, or None while there is no route fit to follow."""
@@ -95,8 +117,8 @@ class Detour:
             return None
         return point
 
-    def _adopt(self, route: Route | None) -> None:
+    def _adopt(self, route: Route | None, through: bool) -> None:
         if route is not None and self.route is not None:
             old, new = (way.ahead[:NEAR_NODES][-1] - way.ahead[0] for way in (self.route, route))
             self._switch_cost += SWITCH_COST_STEP * ((old * new.conjugate()).real < 0)
-        self.route, self.unreachable, self._job, self._shut = route, route is None, None, False
+        self.route, self.unreachable, self._job, self._shut = route, not through, None, False

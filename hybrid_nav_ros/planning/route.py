@@ -68,13 +68,18 @@ class Route:
         return bool((clearance.at(self.ahead) < planned - MAX_MEND / 2).any())
 
 
+def room_wanted(nodes: Points, ends: Points, at_ends: Floats, radius: float) -> Floats:
+    """Return the clearance to ask of each node: `radius`, or less towards an end that has less."""
+    return np.minimum(radius, (at_ends + WIDENING * np.abs(nodes[:, None] - ends)).min(axis=1))
+
+
 def tighten(line: Points, clearance: Clearance, radius: float) -> Generator[int, None, Route]:
     """Turn a lattice path into a taut, smooth route. Yields the work done, as the search does."""
-    first, last = clearance.at(line[[0, -1]])
+    ends = line[[0, -1]]
+    at_ends = clearance.at(ends)
 
     def wanted(nodes: Points) -> Floats:
-        return np.minimum(radius, np.minimum(first + WIDENING * np.abs(nodes - line[0]),
-                                             last + WIDENING * np.abs(nodes - line[-1])))
+        return room_wanted(nodes, ends, at_ends, radius)
 
     def settle(nodes: Points) -> tuple[Points, Floats]:
         nodes = resample(nodes)

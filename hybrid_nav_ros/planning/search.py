@@ -22,6 +22,9 @@ PASSING_ROOM = 0.006  # m beyond the hard radius, so that the guard lets the rou
 SQUEEZE_COST = 40.0  # m for each metre at the hard radius: a 0.52 m gap is worth a few metres
 SWITCH_RANGE = 2.0  # m from the start within which leaving the old route costs extra
 SWITCH_WIDTH = 0.4  # m from the old route that still counts as on it: two nodes
+CROSSING_COST = 60.0  # m for each metre close to what is to be avoided: 30 m to cross a line
+DRIVE_COST = 0.02  # m of nearness that a metre's drive must gain: it only breaks ties
+AS_NEAR = 0.1  # m: lattices differ by this much, so a place that is no nearer is not driven to
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Request:
     goal: complex
     soft_radius: float
     hard_radius: float
-    near_enough: float = 0.0  # a route may end this far from the goal
+    wait_by: complex | None = None  # where to get near if not the goal, when that is out of reach
     version: int = 0  # of the obstacles that no scan shows: another one needs another plan
 
 
@@ -43,19 +46,17 @@ class Search:
     lattice still finds a gap that is only just wide enough. The unseen is free.
     """
 
-    def __init__(self, request: Request, clearance: Clearance, old_route: Points,
-                 switch_cost: float) -> None:
+    def __init__(self, request: Request, clearance: Clearance, avoided: Clearance,
+                 old_route: Points, switch_cost: float) -> None:
         """Near the start, each metre off the `old_route` points costs `switch_cost` more."""
-        self._request, self._clearance = request, clearance
+        self._request, self._clearance, self._avoided = request, clearance, avoided
         self._old_route, self._switch_cost = old_route, switch_cost
-        self._aim, low, high = _window(request, clearance.points)
+        self._aim, low, high = _window(request, np.append(clearance.points, avoided.points))
         self._corner = request.start + SPACING * low
         tiles = (high - low + 1 + 1j) / TILE
-        rows, self._columns = TILE * math.ceil(tiles.imag), TILE * math.ceil(tiles.real)
-        cost = np.full((rows, self._columns), -np.inf)  # -inf: never to be entered
-        cost[BORDER:-BORDER, BORDER:-BORDER] = np.inf
-        self._cost = cost.ravel()
-        size = len(self._cost)
+        self._rows, self._columns = TILE * math.ceil(tiles.imag), TILE * math.ceil(tiles.real)
+        size = self._rows * self._columns
+        self._cost = np.empty(size)  # -inf: never to be entered
         self._placed = np.zeros(size, bool)
         self._parent = np.empty(size, np.intp)
         self._place, self._room = np.empty(size, complex), np.empty(size)
@@ -63,23 +64,26 @@ class Search:
         self._moves = np.array([dx + dy * self._columns for dx, dy in MOVES])
         self._tile = (np.arange(TILE) + self._columns * np.arange(TILE)[:, None]).ravel()
 
-    def run(self) -> Generator[int, None, Points | None]:
-        """Yield the work done (roughly µs on a desktop), and return the route or None."""
+    def run(self) -> Generator[int, None, tuple[Points, bool]]:
+        """Yield the work done (roughly µs on a desktop); return a line, and if it reaches the goal.
+
+        If it does not, it leads as near as can be to where the robot is to wait.
+        """
         start = self._node_at(self._request.start)
         end = self._node_at(self._aim)
         end += end == start
         yield self._place_tiles(np.array([start, end]))
         self._pin(start, self._request.start, 0.0)
-        if not self._request.near_enough:
-            self._pin(end, self._aim, math.inf)
-        best, best_cost = None, math.inf
+        self._pin(end, self._aim, math.inf)
+        wait_by = self._request.goal if self._request.wait_by is None else self._request.wait_by
+        nearest, least_miss = start, abs(self._request.start - wait_by) - AS_NEAR
         waiting = np.array([start])
         while len(waiting):
             estimates = self._cost[waiting] + self._to_go[waiting]
             least = estimates.min()
-            if least >= best_cost:
+            if least >= self._cost[end]:
                 break
-            limit = min(least + WAVE_DEPTH, best_cost)
+            limit = min(least + WAVE_DEPTH, self._cost[end])
             if np.count_nonzero(estimates <= limit) > MAX_WAVE:
                 limit = np.partition(estimates, MAX_WAVE)[MAX_WAVE]
             due = estimates <= limit
@@ -88,16 +92,16 @@ class Search:
             yield self._place_tiles(neighbours)
             improved = self._relax(wave.repeat(len(MOVES)), neighbours, start)
             waiting = np.unique(np.concatenate([waiting[~due], improved]))
-            for node in improved[self._to_go[improved] == 0].tolist():
-                if self._cost[node] < best_cost:
-                    best, best_cost = node, self._cost[node]
+            misses = np.abs(self._place[wave] - wait_by) + DRIVE_COST * np.minimum(
+                self._cost[wave], AS_NEAR / DRIVE_COST)
+            if misses.min() < least_miss:
+                nearest, least_miss = wave[misses.argmin()], misses.min()
             yield 130 + 3 * len(wave) + len(waiting) // 20
-        if best is None:
-            return None
-        nodes = [best]
+        through = bool(self._cost[end] < math.inf)
+        nodes = [end if through else nearest]
         while nodes[-1] != start:
             nodes.append(self._parent[nodes[-1]])
-        return self._place[nodes[::-1]]
+        return self._place[nodes[::-1]], through
 
     def _node_at(self, place: complex) -> int:
         offset = (place - self._corner) / SPACING
@@ -120,10 +124,11 @@ class Search:
         places, room = self._clearance.retract(
             self._corner + SPACING * (columns + 1j * rows), request.soft_radius + 0.02, SPACING / 2)
         self._placed[nodes], self._place[nodes], self._room[nodes] = True, places, room
-        self._cost[nodes[room < 0.8 * request.hard_radius]] = -np.inf
-        self._to_go[nodes] = ESTIMATE_SCALE * np.maximum(
-            np.abs(places - self._aim) - request.near_enough, 0)
-        self._toll[nodes] = 1
+        inner = ((np.minimum(rows, columns) >= BORDER) & (rows < self._rows - BORDER)
+                 & (columns < self._columns - BORDER))
+        self._cost[nodes] = np.where(inner & (room >= 0.8 * request.hard_radius), np.inf, -np.inf)
+        self._to_go[nodes] = ESTIMATE_SCALE * np.abs(places - self._aim)
+        self._toll[nodes] = 1 + CROSSING_COST * (self._avoided.at(places) < request.soft_radius)
         if len(self._old_route):
             near = np.abs(places - request.start) < SWITCH_RANGE
             astray = np.abs(places[near, None] - self._old_route).min(axis=1) > SWITCH_WIDTH
@@ -173,7 +178,7 @@ def _window(request: Request, points: Points) -> tuple[complex, complex, complex
     on the way there, and its size does not depend on how far the goal is.
     """
     offsets, aim = points - request.start, request.goal
-    known = float(np.abs(offsets).max(initial=0)) + 2 + request.near_enough
+    known = float(np.abs(offsets).max(initial=0)) + 2
     if (distance := abs(aim - request.start)) > known:
         aim = request.start + (aim - request.start) * known / distance
     offsets = np.append(offsets, [0, aim - request.start]) / SPACING

@@ -59,10 +59,12 @@ def test_use_map_turns_it_off():
     assert arrive(with_map(trip(DIVIDER, DEAD_END, use_map=False), DIVIDER, DEAD_END)).length > 10
 
 
-@pytest.mark.parametrize('gone', [(0.9, -1.5, 1.1, 1.5), (4, -3, 4.1, 3), (5.5, -0.5, 6.5, 0.5)],
-                         ids=['in sight', 'across the room', 'on the goal'])
-def test_stale_map_costs_only_distance(gone):
-    assert arrive(with_map(trip(), gone)).length < 7
+@pytest.mark.parametrize('gone', [(4, -3, 4.1, 3), (5.5, -0.5, 6.5, 0.5)],
+                         ids=['across the room', 'on the goal'])
+def test_stale_map_that_offers_no_route_is_crossed_with_a_warning(gone):
+    run = with_map(trip(), gone)
+    assert arrive(run).length < 7
+    assert 'keep-out mask' in run.navigator.snapshot().warnings[0]
 
 
 def test_misplaced_map_does_not_shut_a_narrow_door():
@@ -80,8 +82,10 @@ def test_keep_out_zone_is_kept_out_of_though_it_is_seen_to_be_free():
 def test_goal_or_robot_in_a_keep_out_zone_is_refused():
     result = fenced(trip(patience=3), (5, -1, 7, 1)).finish()
     assert (result.outcome, result.path[:, 0].max() < 4.8) == ('stopped', True)
-    _, command, status = watch(fenced(trip(), (-1, -1, 7, 1)), until=1)[-1]
-    assert (command, 'inside a keep-out zone' in status.reason) == ((0, 0), True)
+    assert 'the goal is inside a keep-out zone' in result.reason
+    result = fenced(trip(), (-1, -1, 7, 1)).finish()
+    assert (result.outcome, result.length) == ('stopped', 0)
+    assert 'the robot is inside a keep-out zone' in result.reason
 
 
 @pytest.mark.parametrize('cells, cell, origin, cause', [
@@ -104,7 +108,7 @@ def finish(job):
 
 @pytest.mark.parametrize('cell', [0.02, 0.05, 0.5])
 def test_outline_lies_on_the_edge_and_has_no_gap(cell):
-    points, _ = finish(outline(grid((1, -1, 3, 2), cell=cell), 0j, 40))
+    points, _ = finish(outline(grid((1, -1, 3, 2), cell=cell), 0j))
     depths = np.minimum(1 - abs(points.real - 2), 1.5 - abs(points.imag - 0.5))
     assert ((depths > 0) & (depths < 0.06)).all()
     edge = np.append(np.linspace(1 - 1j, 3 - 1j), np.linspace(3 - 1j, 3 + 2j))
@@ -113,7 +117,7 @@ def test_outline_lies_on_the_edge_and_has_no_gap(cell):
 
 def test_outline_of_a_large_noisy_grid_is_bounded_and_in_small_steps():
     cells = np.random.default_rng(0).integers(0, 101, (1000, 1000), np.int8)
-    points, steps = finish(outline(Grid(cells, 0.05, HERE), 25 + 25j, 40))
+    points, steps = finish(outline(Grid(cells, 0.05, HERE), 25 + 25j))
     assert (len(points), max(steps) < 3000) == (MAX_POINTS, True)
 
 

@@ -17,7 +17,7 @@ def plan(points, goal):
     while detour.route is None and not detour.unreachable:
         detour.work()
         ticks += 1
-    return detour.route and detour.route.ahead, ticks
+    return None if detour.unreachable else detour.route.ahead, ticks
 
 
 def test_bound_between_two_clearances_is_never_too_high():

@@ -1,0 +1,54 @@
+"""Guessing which part of what shuts the robot in is a door."""
+from collections.abc import Generator
+
+import numpy as np
+
+from hybrid_nav_ros.plane import Points
+from hybrid_nav_ros.planning.clearance import Clearance
+from hybrid_nav_ros.planning.detour import find_route
+from hybrid_nav_ros.planning.route import STEP
+from hybrid_nav_ros.planning.search import Request
+
+DOOR_WIDTH = 0.8  # m: room for any route through it
+BINS = 180  # of bearing: a few beams each, so that no edge counts as seen past
+SIGHT_RANGE = 6.0  # m: further off, a bin is wider than the gap between a route and a wall
+
+
+def in_sight(places: Points, origin: complex, returns: Points) -> Points:
+    """Return the places that lie well short of every return in their direction."""
+    def bins(points: Points) -> Points:
+        return (np.angle(points - origin) * (BINS / (2 * np.pi)) % BINS).astype(int) % BINS
+
+    nearest = np.full(BINS, np.inf)
+    np.minimum.at(nearest, bins(returns), np.abs(returns - origin))
+    clear = np.minimum(np.where(nearest < np.inf, nearest - 2 * STEP, 0), SIGHT_RANGE)
+    return places[np.abs(places - origin) < clear[bins(places)]]
+
+
+def newcomers(known: Points, seen_open: Points) -> Generator[int, None, Points]:
+    """Return a mask of the known points about places that were once seen to be open."""
+    taken = seen_open[Clearance(known, STEP).at(seen_open) < 0.75 * STEP]
+    yield 100 + (len(known) + len(seen_open)) // 4
+    doubted = Clearance(taken, DOOR_WIDTH).at(known) < DOOR_WIDTH / 2
+    yield 100 + len(known) // 4
+    return doubted
+
+
+def door_through(request: Request, sure: Points,
+                 known: Points) -> Generator[int, None, complex | None]:
+    """If the `sure` obstacles alone leave a route, return where the `known` ones first shut it."""
+    route, through = yield from find_route(request, sure)
+    if not (route and through):
+        return None
+    ahead = beyond_door(route.ahead, known, request.hard_radius)
+    return complex(ahead[0]) if len(ahead) else None
+
+
+def beyond_door(route: Points, known: Points, radius: float) -> Points:
+    """Return a route from the first node that a known point is within `radius` (m) of.
+
+    A route that starts in a tight place is not shut there.
+    """
+    tight = Clearance(known, 2 * radius).at(route) < radius
+    entries = np.flatnonzero(tight[1:] & ~tight[:-1])
+    return route[entries[0] + 1:] if len(entries) else route[:0]
