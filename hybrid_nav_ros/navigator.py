@@ -8,7 +8,6 @@ from hybrid_nav_ros.driving.goal import Goal
 from hybrid_nav_ros.driving.guard import horizon
 from hybrid_nav_ros.driving.journey import Journey
 from hybrid_nav_ros.driving.path import MAX_POSES, Stops, checked
-from hybrid_nav_ros.driving.second_look import IN_SIGHT
 from hybrid_nav_ros.driving.snapshot import Snapshot
 from hybrid_nav_ros.driving.status import Mode, State, Status
 from hybrid_nav_ros.driving.straight import Straight
@@ -129,7 +128,7 @@ class Navigator(Awareness):
         reach = horizon(parameters.max_linear_speed,
                         max(parameters.scan_timeout, parameters.odom_timeout), parameters)
         self._around = senses.update(now, self._command, reach, sensor=parameters,
-                                     people=parameters, wheels=parameters)
+                                     people=parameters, wheels=parameters, margins=parameters)
         if self._around and self._around.jumped:
             self._report_jump()
         self._journey.itinerary.follow(senses.odometry_frame)
@@ -149,7 +148,8 @@ class Navigator(Awareness):
         if self._around is None or (self._journey.itinerary.relative
                                     and not senses.pose_is_fresh(now, parameters)):
             return Decision(State.WAITING, hold or self.input_fault or 'no recent odom')
-        tick = Tick(self._known(), parameters, self._command, now, elapsed)
+        tick = Tick(self._known(), parameters, self._command, now, elapsed,
+                    senses.drift.bearing_error)
         if fault := (hold or senses.fault(now, parameters)
                      or (senses.mask.unread and 'reading the keep-out mask')
                      or (parameters.use_map and senses.map.unread and 'reading the map')):
@@ -157,8 +157,9 @@ class Navigator(Awareness):
         decision = task.step(tick)
         if len(decision.touched):
             senses.mark(decision.touched)
-        if decision.forget_after <= IN_SIGHT:
-            senses.forget_unseen(tick.around.pose.position, 2 * parameters.dilation)
+        if decision.forget_after < math.inf:
+            senses.forget_unseen(tick.around.pose.position, 2 * parameters.dilation,
+                                 decision.forget_after)
         return decision
 
     def _order(self, stops: Stops, relative: bool, frame: str, spin: bool = False) -> None:

@@ -42,7 +42,8 @@ class Awareness:
         room = self._senses.odometry_frame.inverse()
         return tuple(mover._replace(position=room.place(mover.position),
                                     velocity=room.facing * mover.velocity)
-                     for mover in (self._around.movers if self._around else ()))
+                     for mover in (self._around.movers if self._around else ())
+                     if mover.sure or not mover.standing)
 
     def add_scan(self, scan: Scan, now: float, mount: Pose | None = None) -> None:
         """Take a scan; if several come between two steps, only the newest is used.

@@ -55,10 +55,12 @@ class Itinerary:
         if self._in_odometry and odometry_frame != self._frame:
             self._frame, self._goals = odometry_frame, None
 
-    def settle(self, pose: Pose) -> bool:
+    def settle(self, pose: Pose, bearing_error: float) -> bool:
         """Place new goals, and tell whether they begin another trip than the last."""
         if self.relative:
-            self.correct(self.stops.goals_left(pose))
+            places = self.stops.goals_left(pose._replace(yaw=pose.yaw + bearing_error))
+            self.correct([place._replace(yaw=goal.yaw)
+                          for place, goal in zip(places, self.stops.goals_left(pose))])
             self.relative = False
         if self._fresh:
             self.stops.join(self._frame.inverse().place(pose.position))

@@ -109,7 +109,7 @@ class Journey(Task):
         return Decision(State.WAITING, 'planning a route')
 
     def _settle(self, tick: Tick) -> Decision | None:
-        if self.itinerary.settle(tick.around.measured):
+        if self.itinerary.settle(tick.around.measured, tick.bearing_error):
             self._trip, self._exit, self._crossing = None, None, False
             self._came_from = tick.around.measured.position
             self._on_new_trip()

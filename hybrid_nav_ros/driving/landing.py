@@ -34,6 +34,16 @@ def is_solid(places: Points, around: Surroundings) -> Mask:
             | (np.abs(places[:, None] - centres[small]) < radii[small]).any(axis=1))
 
 
+def without_courtesy(around: Surroundings, goal: complex, margins: Margins) -> Surroundings:
+    """Drop the room left for toes that may not be there, where it would cost the goal."""
+    dropped = around.sources == Source.TOES
+    dropped[dropped] = np.abs(around.known[dropped] - goal) < margins.dilation
+    if not dropped.any():
+        return around
+    return around._replace(known=around.known[~dropped], sources=around.sources[~dropped],
+                           not_round=around.not_round[~dropped])
+
+
 def cause_near(place: complex, around: Surroundings) -> str:
     """Name the known thing that is nearest to a place."""
     if not len(around.known):
@@ -52,7 +62,8 @@ def find_landing(goal: complex, position: complex, around: Surroundings, mapped:
                             for points in (around.known, mapped)])
     if np.abs(close - goal).min(initial=room) >= room:
         return Landing(goal)
-    someone = any(abs(mover.position - goal) < mover.radius + room for mover in around.movers)
+    someone = any(mover.sure and abs(mover.position - goal) < mover.radius + room
+                  for mover in around.movers)
     shift = SHIFT_FOR_SOMEONE if someone else MAX_SHIFT
     kept = np.array([before.target]) if before and abs(before.target - goal) <= shift else NO_POINTS
     places = np.append(kept, goal + shift * SHIFTS)

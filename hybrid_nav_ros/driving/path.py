@@ -11,7 +11,7 @@ from hybrid_nav_ros.settings import values
 MAX_POSES = 10_000  # of a path: 500 m of Nav2's
 SPACING = 0.1  # m between the stops on a line, unless that would make over 50,000
 LOOKAHEAD = 0.2  # m at which a stop on a line counts as passed: the least that keeps full speed
-PATH_GAP = 1.5  # m: goals nearer together describe a way, and not places that each matter
+PATH_GAP = 1.1  # m: goals up to a metre apart describe a way, and not places that each matter
 
 
 class Stops:

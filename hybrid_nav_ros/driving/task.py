@@ -24,6 +24,7 @@ class Tick(NamedTuple):
     last: Command
     now: float  # s
     elapsed: float  # s since the last tick
+    bearing_error: float  # rad to add to a pose's yaw, for the way that the robot truly faces
 
 
 class Decision(NamedTuple):
