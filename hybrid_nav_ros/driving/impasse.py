@@ -107,7 +107,7 @@ class Impasse:
         if self._door_given_up:
             return None
         if self._mapped:
-            sure = np.append(self.divide(around.map)[0], zones)
+            sure = np.concatenate([self.divide(around.map)[0], around.map.replaced, zones])
             return (yield from doors.door_through(request, sure, known))
         doubted = yield from doors.newcomers(known, self._seen_open)
         if doubted.any():

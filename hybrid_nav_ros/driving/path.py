@@ -53,7 +53,7 @@ class Stops:
     def optional(self, count: int) -> int:
         """Return how many of the next stops, up to `count`, are part of a path and not its end."""
         rows = np.arange(self._next, min(self._next + count, len(self._stops) - 1))
-        gaps = np.abs(self._stops[rows] - self._stops[[np.where(rows, rows - 1, 1), rows + 1]])
+        gaps = np.abs(self._stops[rows] - self._stops[np.stack([np.abs(rows - 1), rows + 1])])
         alone = (gaps.min(axis=0) > PATH_GAP) & (not self.on_line)
         return int(alone.argmax()) if alone.any() else len(rows)
 

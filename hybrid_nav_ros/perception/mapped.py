@@ -21,6 +21,7 @@ class Drawn(NamedTuple):
 
     points: Points = NO_POINTS  # its outlines, less what returns stand in for
     seen_through: Mask = np.empty(0, bool)  # of those: it has gone, or is under the scan plane
+    replaced: Points = NO_POINTS  # the rest of its outlines
     grid: Grid | None = None
     frame: Pose = ORIGIN  # the grid's
     solid: int = OCCUPIED  # the least value of a cell that is an obstacle
@@ -52,8 +53,8 @@ class Mapped:
         if self._frame is None:
             return Drawn()
         kept = ~self._replaced
-        return Drawn(self.points[kept], self._seen_through[kept], self._grid, self._frame,
-                     self._solid)
+        return Drawn(self.points[kept], self._seen_through[kept], self.points[~kept], self._grid,
+                     self._frame, self._solid)
 
     @property
     def unread(self) -> bool:

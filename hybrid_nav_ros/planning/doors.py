@@ -3,7 +3,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from hybrid_nav_ros.plane import Points
+from hybrid_nav_ros.plane import Indices, Mask, Points
 from hybrid_nav_ros.planning.clearance import Clearance
 from hybrid_nav_ros.planning.detour import find_route
 from hybrid_nav_ros.planning.route import STEP
@@ -15,18 +15,22 @@ SIGHT_RANGE = 6.0  # m: further off, a bin is wider than the gap between a route
 
 
 def in_sight(places: Points, origin: complex, returns: Points) -> Points:
-    """Return the places that lie well short of every return in their direction."""
-    def bins(points: Points) -> Points:
+    """Return the places that lie well short of every return in their direction, and beside it."""
+    def bins(points: Points) -> Indices:
         return (np.angle(points - origin) * (BINS / (2 * np.pi)) % BINS).astype(int) % BINS
 
     nearest = np.full(BINS, np.inf)
     np.minimum.at(nearest, bins(returns), np.abs(returns - origin))
     clear = np.minimum(np.where(nearest < np.inf, nearest - 2 * STEP, 0), SIGHT_RANGE)
-    return places[np.abs(places - origin) < clear[bins(places)]]
+    for side in (0, 1j, -1j):
+        offsets = places - origin
+        beside = places + side * 2 * STEP * np.exp(1j * np.angle(offsets))
+        places = places[np.abs(offsets) < clear[bins(beside)]]
+    return places
 
 
-def newcomers(known: Points, seen_open: Points) -> Generator[int, None, Points]:
-    """Return a mask of the known points about places that were once seen to be open."""
+def newcomers(known: Points, seen_open: Points) -> Generator[int, None, Mask]:
+    """Mark the known points about places that were once seen to be open."""
     taken = seen_open[Clearance(known, STEP).at(seen_open) < 0.75 * STEP]
     yield 100 + (len(known) + len(seen_open)) // 4
     doubted = Clearance(taken, DOOR_WIDTH).at(known) < DOOR_WIDTH / 2
@@ -45,10 +49,9 @@ def door_through(request: Request, sure: Points,
 
 
 def beyond_door(route: Points, known: Points, radius: float) -> Points:
-    """Return a route from the first node that a known point is within `radius` (m) of.
+    """Return a route from where it first runs into the known points, or else is tightest.
 
-    A route that starts in a tight place is not shut there.
+    Return none of it if it keeps `radius` (m) from them.
     """
-    tight = Clearance(known, 2 * radius).at(route) < radius
-    entries = np.flatnonzero(tight[1:] & ~tight[:-1])
-    return route[entries[0] + 1:] if len(entries) else route[:0]
+    room = np.maximum(Clearance(known, radius).at(route), STEP)
+    return route[room.argmin():] if room.min(initial=radius) < radius else route[:0]

@@ -116,7 +116,7 @@ def test_shut_door_is_retried_until_it_opens():
                                            box(0.3, 0, 0.8, 0.6)]})
     assert any(status.state == 'blocked' for _, _, status in watch(run, until=25))
     run.simulation.scenario = parse_scenario(open_door)
-    arrive(run)
+    arrive(run, clearance=0.08)  # it has turned about between the box and the wall
 
 
 def test_person_stepping_in_is_gone_round():
