@@ -44,12 +44,12 @@ class Rig:
         self._log = folder / 'log'
         for name, value in {'use_sim_time': True, **parameters}.items():
             words += ('-p', f'{name}:={value}')
-        with self._log.open('w') as log:
-            self.process = subprocess.Popen([*command, *names, *words], cwd=ROOT, stdout=log,
-                                            stderr=log)
         self.node = SimulatorNode(ros_context(names), parameter_overrides=[
             Parameter('scenario', value=str(folder / 'trip.json')), Parameter('speed', value=2.0),
             Parameter('dock', value=dock)])
+        with self._log.open('w') as log:
+            self.process = subprocess.Popen([*command, *names, *words], cwd=ROOT, stdout=log,
+                                            stderr=log)
         self.node.timer.cancel()
         self.simulation = self.node.simulation
         self._executor = SingleThreadedExecutor(context=self.node.context)

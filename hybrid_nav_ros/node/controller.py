@@ -10,6 +10,7 @@ from hybrid_nav_ros.node.arguments import Source, read_sources
 from hybrid_nav_ros.node.display import Display
 from hybrid_nav_ros.node.frames import HAS_TF, Frames
 from hybrid_nav_ros.node.goals import Goals
+from hybrid_nav_ros.node.home import Home
 from hybrid_nav_ros.node.maps import Maps
 from hybrid_nav_ros.node.pacing import PacedNode
 from hybrid_nav_ros.node.reporting import Reporter
@@ -47,9 +48,11 @@ class ControllerNode(PacedNode):
         docking = hazards and import_module('hybrid_nav_ros.node.create3.docking')
         self._hazards = hazards and hazards.Hazards(self, navigator)
         self._docking = docking and docking.Docking(self, navigator)
-        self._sensors = SensorInput(self, navigator, frames)
+        self._home = Home(self, navigator, self._goals, self._docking)
+        self._sensors = sensors = SensorInput(self, navigator, frames)
         nav2 = self._optional('nav2.servers', "navigate_to_pose is off, like all of Nav2's calls")
-        self._nav2 = nav2 and nav2.Nav2Calls(self, navigator, self._goals, frames)
+        self._nav2 = nav2 and nav2.Nav2Calls(self, navigator, self._goals, frames,
+                                             lambda: sensors.speed)
         if self._nav2:
             self._rivals.listen()
             self._offer_nav2(idle=True)
@@ -76,7 +79,7 @@ class ControllerNode(PacedNode):
         """Make the last command a zero, and tell the clients of actions."""
         with self.lock:
             self._output.halt()
-            if calls := self._goals.busy or self._has_jobs:
+            if calls := self._busy:
                 self._goals.cancel('the node is shutting down', State.FAILED)
                 self._reporter.report(self._navigator.status)
                 if self._nav2:
@@ -87,8 +90,8 @@ class ControllerNode(PacedNode):
         self.stop_serving(executor)
 
     @property
-    def _has_jobs(self) -> bool:
-        return bool(self._nav2 and self._nav2.jobs.busy)
+    def _busy(self) -> bool:
+        return self._goals.busy or self._home.busy or bool(self._nav2 and self._nav2.jobs.busy)
 
     def _tick(self, period: float) -> None:
         """Step while there is a use for it. Inputs wait in their inboxes, the newest kept."""
@@ -97,7 +100,7 @@ class ControllerNode(PacedNode):
         if slow:
             self._room.choose_name(self._navigator.parameters.room_frame)
         self._goals.read_topic()
-        busy = self._goals.busy or self._has_jobs
+        busy = self._busy
         if busy and (slow or not self._was_busy):
             self._maps.place()
         self._was_busy = busy
@@ -113,21 +116,24 @@ class ControllerNode(PacedNode):
             self._slow_at = self.now
             self._display.publish(self._frames.odom)
             self._maps.receive()
-        waiting = self._goals.hold
-        self._reporter.report(Status(State.WAITING, waiting) if waiting else self._navigator.status,
-                              period)
+        self._reporter.report(self._goals.status, period)
 
     def _step(self, period: float) -> None:
         navigator, goals, output = self._navigator, self._goals, self._output
-        hazards, docking = self._hazards, self._docking
+        hazards, docking, nav2 = self._hazards, self._docking, self._nav2
         self._sensors.deliver()
         self._rivals.listen()
         output.listen(navigator.parameters.teleop_timeout)
         if hazards:
             hazards.before_step()
-        if goals.busy and (veto := self._rivals.veto or (hazards and hazards.veto)):
+        if docking and docking.listen(self._sensors.moving) and goals.under_way:
+            goals.cancel('cancelled: the robot was sent to its dock')
+        if nav2:
+            nav2.before_step()
+        veto = self._rivals.veto or (hazards and hazards.veto) or (nav2 and nav2.manager.veto)
+        if goals.busy and veto:
             goals.drop(veto)
-        goals.before_step(period)
+        goals.before_step(period, docking.berth.pose if docking else None)
         hold = (hazards and hazards.hold) or output.hold or goals.hold or self._maps.hold
         if docking:
             docking.before_step(period, wants_to_drive=goals.busy and not hold)
@@ -143,22 +149,26 @@ class ControllerNode(PacedNode):
         snapshot = navigator.snapshot()
         self._frames.room = snapshot.room
         goals.after_step(driving, bool(snapshot.goals))
-        if self._nav2:
-            self._nav2.jobs.advance()
+        self._home.after_step(lifted=bool(hazards and hazards.veto))
+        if nav2:
+            nav2.jobs.advance()
         self._reporter.warn([*snapshot.warnings, self._rivals.warning, goals.warning,
                              self._room.warning, *self._maps.warnings, hazards and hazards.warning,
-                             self._nav2 and self._nav2.warning])
+                             nav2 and nav2.warning])
 
     def _keep_house(self) -> None:
         """Do what goes by real time, and must go on while a simulated clock stands still."""
         self.update_clock()
-        if self.simulated and time.monotonic() - self._ticked_at > CLOCK_SILENCE:
+        silence = time.monotonic() - self._ticked_at
+        if self.simulated and silence > CLOCK_SILENCE:
             self._reporter.report(Status(State.WAITING, NO_CLOCK))
+            if self._nav2 and silence > self._navigator.parameters.search_timeout:
+                self._nav2.jobs.abort_all(NO_CLOCK)
         self._output.choose_type(self._navigator.parameters.cmd_vel_type)
         self._rivals.call_out()
         self._maps.subscribe()
         if self._hazards:
-            self._hazards.keep_house()
+            self._hazards.keep_house(self._sensors.base_is_heard)
             self._docking.keep_house()
         if self._nav2:
             self._offer_nav2(idle=not self._goals.busy)

@@ -24,6 +24,10 @@ REWOUND = 2.0  # s: a larger step back in stamps is a restarted clock, not a lat
 STALE = 3.0  # s behind the odometry: AMCL and slam_toolbox renew theirs with each scan
 
 
+class FrameError(ConfigError):
+    """A frame is not known."""
+
+
 class Placement(NamedTuple):
     pose: Pose
     held_in: str  # ROOM or ODOM
@@ -61,11 +65,11 @@ class Frames:
         return frame.lstrip('/') in ('start', 'base_link', 'base_footprint', self.base)
 
     def check(self, frame: str) -> None:
-        """Raise ConfigError for a goal's frame that can never be known."""
+        """Raise FrameError for a goal's frame that can never be known."""
         if not (HAS_TF or self.is_robot(frame) or self.locate(frame)):
             known = ', '.join(map(repr, [*self.room_names, self.odom, self.base]))
-            raise ConfigError(f'unknown frame {frame!r}: without tf2 a goal must be in {known} or '
-                              'start')
+            raise FrameError(f'unknown frame {frame!r}: without tf2 a goal must be in {known} or '
+                             'start')
 
     def unknown(self, frame: str) -> str:
         cure = '. With no localisation, set room_frame to map' if frame == 'map' else ''

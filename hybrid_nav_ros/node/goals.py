@@ -8,7 +8,8 @@ from std_srvs.srv import Trigger
 from hybrid_nav_ros.driving.goal import goals_of
 from hybrid_nav_ros.errors import ConfigError
 from hybrid_nav_ros.navigator import Navigator, Parameters, Pose, State, Status
-from hybrid_nav_ros.node.frames import TF_WAIT, Frames
+from hybrid_nav_ros.node.course import Course
+from hybrid_nav_ros.node.frames import TF_WAIT, FrameError, Frames
 from hybrid_nav_ros.node.orders import PARAMETERS, Order, order_of
 from hybrid_nav_ros.node.polling import Inbox
 from hybrid_nav_ros.node.qos import RELIABLE
@@ -16,6 +17,7 @@ from hybrid_nav_ros.node.reporting import Reporter
 from hybrid_nav_ros.node.ros_parameters import Settings
 
 REPLACED = Status(State.FAILED, 'replaced by a new goal')
+AT_THE_DOCK = 'in front of the dock and facing it, since the goal is on the dock'
 
 
 class Goals:
@@ -28,7 +30,8 @@ class Goals:
         self._current: Order | None = None
         self._next: Order | None = None
         self._spent_waypoints = False
-        self._followed: Pose | None = None  # the frame of the current order
+        self._course: Course | None = None  # of the current order
+        self.cancellations = 0  # of everything, by `~/cancel` for one
         self._inbox = Inbox(node, PoseStamped, 'goal_pose', RELIABLE)
         node.create_service(Trigger, '~/cancel', self._on_cancel)
         self.parameters_changed(Parameters(), settings.parameters)
@@ -36,6 +39,20 @@ class Goals:
     @property
     def busy(self) -> bool:
         return bool(self._current or self._next)
+
+    @property
+    def under_way(self) -> bool:
+        """Whether there is an order from before this tick."""
+        return bool(self._current or (self._next and self._next.waited))
+
+    @property
+    def frame(self) -> str:
+        """The frame in which to report on the trip: its goals', unless that is the robot's."""
+        return self._course.frame if self._course else self._frames.odom
+
+    @property
+    def status(self) -> Status:
+        return Status(State.WAITING, self.hold) if self.hold else self._navigator.status
 
     @property
     def hold(self) -> str | None:
@@ -83,6 +100,7 @@ class Goals:
         """End everything, or `only` this order."""
         if only is None:
             self.read_topic()
+            self.cancellations += 1
         if self._next and (only is None or only is self._next):
             self._next = _interrupt(self._next, Status(state, reason))
         if only is None or only is self._current:
@@ -95,25 +113,24 @@ class Goals:
             self._reporter.refuse_goal(reason)
         self.cancel(reason, State.FAILED)
 
-    def before_step(self, elapsed: float) -> None:
+    def before_step(self, elapsed: float, berth: Pose | None) -> None:
+        """Start or correct the trip. `berth` is the docked robot's pose, if the dock is marked."""
         navigator = self._navigator
         if self._current and not navigator.snapshot().goals:  # the pose jumped, say
             self._current = _interrupt(self._current, navigator.status)
         if self._next:
             self._start(self._next, elapsed)
-        order = self._current
-        if order and order.held_in and (frame := self._frames.locate(order.frame)):
-            if frame.held_in != order.held_in:  # its name has passed to another frame
-                order.held_in = None
-            elif frame.pose != self._followed:
-                self._followed = frame.pose
-                navigator.move_goals([goal.seen_from(frame.pose)
-                                      for goal in order.goals[-len(navigator.snapshot().goals):]])
+        if self._current and self._course:
+            self._course.correct(berth)
 
     def after_step(self, driving: bool, goals_left: bool) -> None:
         """Note a trip's end, given whether the Navigator had goals before the step and has now."""
+        navigator = self._navigator
         if self._current and not goals_left:
-            self._current.ending, self._current.interrupted = self._navigator.status, not driving
+            if (self._course and self._course.ends_at_dock
+                    and navigator.status.state is State.ARRIVED):
+                navigator.cancel(AT_THE_DOCK, State.ARRIVED)
+            self._current.ending, self._current.interrupted = navigator.status, not driving
             self._current = None
         parameters, order = self._settings.parameters, self._next or self._current
         if (parameters.goal or parameters.waypoints) and not (order and order.source == PARAMETERS):
@@ -128,39 +145,25 @@ class Goals:
         self._next = order
 
     def _start(self, order: Order, elapsed: float) -> None:
+        course = None if order.manoeuvre else Course(order, self._navigator, self._frames)
         try:
-            if order.turn is not None:
-                self._navigator.spin(order.turn)
-            elif not self._set_goals(order, elapsed):
-                return
+            if order.manoeuvre:
+                order.manoeuvre.start()
+            elif course and not course.start():
+                order.waited += elapsed
+                # The parameters' goal comes at start-up, when the localisation may be starting too.
+                if order.waited <= (self._settings.parameters.patience
+                                    if order.source == PARAMETERS else TF_WAIT):
+                    return
+                raise FrameError(self._frames.unknown(order.frame))
         except ConfigError as error:
-            order.ending = Status(State.FAILED, str(error))
+            order.ending, order.error = Status(State.FAILED, str(error)), error
             self.refuse(str(error))
         else:
             self._reporter.accept_goal(order, replacing=self._current is not None)
             _interrupt(self._current, REPLACED)
-            self._current = order
+            self._current, self._course = order, course
         self._next = None
-
-    def _set_goals(self, order: Order, elapsed: float) -> bool:
-        """Give the Navigator an order's goals, or return False while their frame is awaited."""
-        frames, navigator = self._frames, self._navigator
-        if frames.is_robot(order.frame):
-            navigator.set_goals(order.goals, relative=True)
-        elif not frames.is_odometry(order.frame) and (mount := frames.mount(order.frame)):
-            navigator.set_goals([goal.seen_from(mount.pose) for goal in order.goals], relative=True)
-        elif frame := frames.locate(order.frame):
-            navigator.set_goals([goal.seen_from(frame.pose) for goal in order.goals],
-                                frame=frame.held_in)
-            self._followed, order.held_in = frame
-        else:
-            order.waited += elapsed
-            # The parameters' goal comes at start-up, when the localisation may be starting too.
-            if order.waited > (self._settings.parameters.patience if order.source == PARAMETERS
-                               else TF_WAIT):
-                raise ConfigError(frames.unknown(order.frame))
-            return False
-        return True
 
     def _on_cancel(self, _: Any, response: Any) -> Any:
         self.read_topic()

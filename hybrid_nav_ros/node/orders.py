@@ -1,16 +1,22 @@
 """A request to drive, from whatever source."""
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from hybrid_nav_ros.errors import ConfigError
+from hybrid_nav_ros.errors import ConfigError, HybridNavError
 from hybrid_nav_ros.navigator import Goal, Status
 from hybrid_nav_ros.node.messages import pose_of
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.spec import MAX_WAYPOINTS
 
 PARAMETERS = 'the parameters'  # as a source
+MAX_PATH = 10_000  # poses
+
+
+class Manoeuvre(NamedTuple):
+    start: Callable[[], None]
+    words: str  # for the log
 
 
 @dataclass
@@ -18,21 +24,23 @@ class Order:
     goals: list[Goal]
     frame: str
     source: str  # for the log
-    turn: float | None = None  # rad to spin by, in place of goals
+    manoeuvre: Manoeuvre | None = None  # in place of goals
+    is_path: bool = False  # the line through the goals is to be kept to
     waited: float = 0.0  # s, for its frame
-    held_in: str | None = None  # room or odom, while it follows a frame that can move there
     ending: Status | None = None
     interrupted: bool = False  # ended from outside, and not by its own success or failure
+    error: HybridNavError | None = None  # what ended it, if the Navigator did not
 
 
-def order_of(poses: Sequence[Any], source: str, with_heading: bool) -> Order:
+def order_of(poses: Sequence[Any], source: str, with_heading: bool,
+             most: int = MAX_WAYPOINTS, frame: str = '') -> Order:
     """Return the order to pass through these PoseStamped, or raise ConfigError.
 
-    Only the last one's heading can count.
+    Only the last one's heading can count. A `frame` stands in for those that poses leave empty.
     """
-    if not 0 < len(poses) <= MAX_WAYPOINTS:
-        raise ConfigError(f'there are {len(poses)} poses, and there must be 1 to {MAX_WAYPOINTS}')
-    if len(frames := sorted({each.header.frame_id for each in poses})) > 1:
+    if not 0 < len(poses) <= most:
+        raise ConfigError(f'there are {len(poses)} poses, and there must be 1 to {most}')
+    if len(frames := sorted({each.header.frame_id or frame for each in poses})) > 1:
         raise ConfigError(f'the poses must share a frame, but have {frames[0]!r} and {frames[1]!r}')
     goals = []
     for number, each in enumerate(poses, 1):
@@ -41,3 +49,10 @@ def order_of(poses: Sequence[Any], source: str, with_heading: bool) -> Order:
         values.numbers('goal' if last else f'waypoint {number}', [x, y], 2)
         goals.append(Goal(x, y, yaw if last and with_heading and math.isfinite(yaw) else None))
     return Order(goals, frames[0], source)
+
+
+def path_order(path: Any, source: str) -> Order:
+    """Return the order to keep to a nav_msgs/Path, or raise ConfigError."""
+    order = order_of(path.poses, source, True, MAX_PATH, path.header.frame_id)
+    order.is_path = True
+    return order

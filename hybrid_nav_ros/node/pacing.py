@@ -27,6 +27,19 @@ def steady_time() -> float:
     return _BOOT + time.monotonic()
 
 
+class Stopwatch:
+    """Measures time on a node's ticks, whose clock may not have started, and may be rewound."""
+
+    def __init__(self, node: 'PacedNode') -> None:
+        self._node, self._last, self._elapsed = node, node.now, 0.0
+
+    @property
+    def elapsed(self) -> float:
+        self._elapsed += max(self._node.now - self._last, 0) if self._last else 0
+        self._last = self._node.now
+        return self._elapsed
+
+
 class PacedNode(Node):
     def __init__(self, name: str, context: Any) -> None:
         self.started = time.monotonic()

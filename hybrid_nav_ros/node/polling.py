@@ -33,6 +33,18 @@ def take(subscription: Any) -> tuple[Any, dict[str, Any]] | None:
         return subscription.handle.take_message(subscription.msg_type, subscription.raw)
 
 
+def time_waited(info: dict[str, Any], now: float, longest: float) -> float:
+    """Return how long (s) before `now` a message came, given that it is at most `longest`.
+
+    Cyclone DDS does not note arrivals. The time of sending then stands in, unless it is
+    impossible, as it is where the sender's clock is off.
+    """
+    received, sent = (now - 1e-9 * info[f'{event}_timestamp'] for event in ('received', 'source'))
+    if info['received_timestamp'] and received > 0:
+        return float(min(received, longest))  # the system clock may have stepped
+    return float(sent) if 0 < sent < longest else 0.0
+
+
 def full_name(endpoint: Any) -> str:
     """Return the name of the node that has a publisher or a subscription."""
     return f'{endpoint.node_namespace.rstrip("/")}/{endpoint.node_name}'
@@ -51,15 +63,14 @@ class Inbox:
 
     def take(self) -> list[tuple[Any, float]]:
         """Return each waiting message, and when it arrived (`time.monotonic`), if that is known."""
-        found = []
-        earliest, self._taken_at = self._taken_at, time.monotonic()  # if the system clock steps
+        found, now, earlier = [], time.time(), self._taken_at
+        self._taken_at = time.monotonic()
         for subscription in self._subscriptions:
             for _ in range(self._qos.depth):
                 if (taken := take(subscription)) is None:
                     break
-                received = taken[1]['received_timestamp']
-                waited = time.time() - 1e-9 * received if received else 0.0
-                found.append((taken[0], max(time.monotonic() - max(waited, 0), earliest)))
+                waited = time_waited(taken[1], now, self._taken_at - earlier)
+                found.append((taken[0], self._taken_at - waited))
         return found
 
     def match_publishers(self) -> None:

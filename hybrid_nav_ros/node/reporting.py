@@ -147,8 +147,8 @@ def _wheel_errors(drift: Drift) -> dict[str, str]:
 
 
 def _as_given(order: Order, odom: str) -> str:
-    if order.turn is not None:
-        return f', to turn by {order.turn:.2f} rad'
+    if order.manoeuvre:
+        return f', to {order.manoeuvre.words}'
     goal, waypoints = order.goals[-1], len(order.goals) - 1
     words = f', after {waypoints} waypoints' if waypoints else ''
     if order.frame not in ('', 'odom', odom):

@@ -1,5 +1,6 @@
 """`scan` and `odom`, each dated by its arrival however late it is read."""
 import math
+import time
 from typing import Any
 
 from nav_msgs import msg
@@ -24,18 +25,25 @@ class SensorInput:
         self._poses = Inbox(node, msg.Odometry, 'odom', RECENT, raw=True)
         self._announced: tuple[bool, Pose] | None = None
         self._waiting: list[tuple[float, Any]] = []  # arrivals and messages
+        self.speed = 0.0  # m/s, by the newest odometry
         self._rest: Pose | None = None
-        self._moved_at = -math.inf
+        self._moved_at = self._heard_at = -math.inf
 
     @property
     def moving(self) -> bool:
         """Whether the wheels turn, whoever drives them."""
         return abs(self._node.now - self._moved_at) < COASTING
 
+    @property
+    def base_is_heard(self) -> bool:
+        return time.monotonic() - self._heard_at < self._navigator.parameters.odom_timeout
+
     def read_odometry(self) -> None:
         for data, arrived in self._poses.take():
+            self._heard_at = arrived
             odometry, frame, child = unpack_odometry(data)
             self._frames.note_odometry(odometry.stamp, frame, child)
+            self.speed = odometry.v
             self._waiting.append((self._node.time_of(arrived), odometry))
             if odometry.usable and self._rest is None:
                 self._rest = odometry.pose

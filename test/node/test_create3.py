@@ -15,6 +15,7 @@ from rclpy.action import ActionClient, ActionServer, GoalResponse
 from rclpy.qos import ReliabilityPolicy
 from rig import OPEN
 from rosgraph_msgs.msg import Clock
+from std_srvs.srv import Trigger
 
 from hybrid_nav_ros.node.qos import RECENT
 
@@ -69,6 +70,64 @@ def test_undocks_first_and_then_avoids_the_dock(start_rig, by_script):
     assert min(abs(place - 0.2) for place in rig.simulation.path[1:]) > 0.36
     assert act(rig, Dock, 'dock')
     assert abs(rig.pose.position) < 0.02
+
+
+def test_docking_ends_the_trip_and_is_not_fought(start_rig):
+    rig = start_rig(scenario=OPEN, dock='behind', goal=[3, 0])
+    client = ActionClient(rig.node, Dock, 'dock')
+    assert client.wait_for_server(20)
+    rig.until(lambda: rig.pose.x > 0.2)
+    client.send_goal_async(Dock.Goal())
+    rig.until_reason('sent to its dock')
+    rig.run(0.2)
+    rig.commands.clear()
+    rig.until(lambda: rig.node.dock.docked)
+    rig.run(2)
+    assert (rig.node.dock.docked, rig.commands, rig.status['state']) == (True, [], 'idle')
+
+
+def test_being_docked_by_other_means_ends_the_trip(start_rig):
+    rig = start_rig(scenario=OPEN, goal=[3, 0])
+    status = rig.publisher(DockStatus, 'dock_status')
+    rig.until(lambda: status.publish(DockStatus(is_docked=False)) or rig.pose.x > 0.1)
+    status.publish(DockStatus(is_docked=True))
+    rig.until_reason('sent to its dock')
+
+
+@pytest.mark.parametrize('frame', ['start', 'odom'])
+def test_goal_on_the_dock_ends_in_front_of_it(start_rig, frame):
+    rig = start_rig(scenario=OPEN, dock='docked', waypoints=[-0.5, 0.7], goal=[0, 0],
+                    goal_frame=frame)
+    rig.until_state('arrived')
+    assert 'in front of the dock' in rig.status['reason']
+    assert (rig.pose.position, rig.pose.facing) == pytest.approx((-0.4, 1), abs=0.08)
+    assert act(rig, Dock, 'dock')
+
+
+def test_go_home_docks_and_can_be_cancelled(start_rig):
+    rig = start_rig(scenario=OPEN, dock='docked')
+    rig.run(1)
+    assert rig.call(Trigger, 'go_home').message == 'docked already'
+    rig.set(goal=[-0.5, 0.7])
+    rig.until_state('arrived')
+    assert rig.call(Trigger, 'go_home').message == 'going to the dock'
+    rig.until(lambda: rig.status['reason'] == 'docking' and rig.pose.x > -0.37)
+    rig.call(Trigger, 'cancel')
+    rig.run(3)
+    assert (rig.node.dock.docked, rig.status['state']) == (False, 'idle')
+    assert rig.call(Trigger, 'go_home').success
+    rig.until_state('arrived')
+    assert (rig.node.dock.docked, rig.status['reason']) == (True, 'docked')
+
+
+def test_an_outage_of_the_whole_robot_is_not_blamed_on_the_republisher(start_rig):
+    rig = start_rig('-r', 'hazard_detection:=relayed',
+                    scenario={**OPEN, 'quirks': {'no_odom': [0.5, 1e4], 'no_scan': [0.5, 1e4]}})
+    rig.run(2)
+    rig.settle(6)
+    rig.run(1)
+    assert 'odom has stopped' in rig.diagnostics()['inputs']
+    assert 'republisher' not in rig.log
 
 
 def test_refusal_to_undock_fails_the_goal(start_rig):
@@ -137,6 +196,7 @@ def test_lift_drops_the_goal_and_leaves_no_mark(start_rig, sign):
     report()
     rig.run(1)
     assert (rig.status['state'], rig.commands[-1]) == ('failed', (0, 0))
+    assert not rig.call(Trigger, 'go_home').success
     rig.set(goal=[1.0, 0.0])
     assert abs(widest(rig)) < 0.02
 

@@ -1,46 +1,23 @@
 import math
 import sys
+from itertools import groupby
 
 import pytest
 
 pytest.importorskip('nav2_msgs', reason='needs nav2_msgs, which only a full ROS 2 has')
 
-from action_msgs.msg import GoalStatus
+from action_client import ABORTED, SUCCEEDED, Client
+from action_msgs.msg import GoalStatus, GoalStatusArray
 from builtin_interfaces.msg import Duration
+from geometry_msgs.msg import Point
 from lifecycle_msgs.srv import GetState
 from nav2_msgs import action, srv
-from rclpy.action import ActionClient
 from rclpy.node import Node
 from rig import OPEN, pose_message
 from std_srvs.srv import Trigger
 from trips import ROOT
 
 from hybrid_nav_ros.node.nav2.servers import REFUSED
-
-SUCCEEDED, ABORTED = GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_ABORTED
-
-
-class Client:
-    def __init__(self, rig, kind=action.NavigateToPose, name='navigate_to_pose'):
-        self.rig, self.feedback, self.result, self._kind = rig, [], None, kind
-        self._client = ActionClient(rig.node, kind, name)
-        assert self._client.wait_for_server(20)
-        rig.run(0.5)
-
-    def ask(self, **fields):
-        answer = self._client.send_goal_async(
-            self._kind.Goal(**fields), lambda message: self.feedback.append(message.feedback))
-        assert self.rig.wait(answer.done)
-        return answer.result()
-
-    def send(self, *pose, **frame):
-        return self.ask(pose=pose_message(*pose, **frame))
-
-    def outcome(self, handle):
-        result = handle.get_result_async()
-        self.rig.until(result.done)
-        self.result = result.result().result
-        return result.result().status
 
 
 def test_goal_succeeds_on_its_heading_with_feedback(start_rig):
@@ -72,13 +49,83 @@ def test_pre_emption_and_cancel(start_rig):
     assert client.outcome(again) == ABORTED
 
 
-def test_a_stream_of_goals_does_not_flood_the_log(start_rig):
+def test_a_stream_of_goals_piles_up_neither_lines_nor_results(start_rig):
     client = Client(rig := start_rig(scenario=OPEN))
-    for step in range(20):
-        handle = client.send(1 + 0.01 * step, 0)
+    lists = rig.listen(GoalStatusArray, 'navigate_to_pose/_action/status')
+    for step in range(80):
+        handle = client.send(3 + 0.005 * step, 0)
         rig.run(0.1)
-    assert client.outcome(handle) == SUCCEEDED
+        rig.settle(0.02)  # the node sets rclpy's clock twice in a real second
+    assert len(lists[-1].status_list) < 50
+    assert min(v for v, _ in rig.commands[20:]) > 0.2
+    rig.until_state('arrived')
+    rig.run(3)
+    rig.settle(1)
+    assert client.outcome(handle) == SUCCEEDED  # however late it is asked for
     assert (rig.log.count('new goal'), rig.log.count('aborted')) == (1, 0)
+
+
+def test_only_a_goal_of_the_same_action_ends_a_trip_without_starting_one(start_rig):
+    client = Client(rig := start_rig(scenario=OPEN))
+    waiter, backer = Client(rig, action.Wait, 'wait'), Client(rig, action.BackUp, 'backup')
+    trip = client.send(3, 0)
+    assert waiter.outcome(waiter.ask(time=Duration(sec=1))) == SUCCEEDED
+    assert backer.outcome(backer.ask(target=Point(x=0.1, y=0.1), speed=0.1)) == ABORTED
+    assert rig.status['state'] == 'driving'
+    assert 'wait does not stop the trip' in rig.log
+    assert client.outcome(client.send(math.nan, 0)) == client.outcome(trip) == ABORTED
+    rig.run(0.5)
+    assert (rig.status['state'], rig.commands[-1]) == ('failed', (0, 0))
+
+
+@pytest.mark.parametrize('dead', ['no_odom', 'no_scan'])
+def test_an_action_ends_within_search_timeout_whatever_it_waits_for(start_rig, dead):
+    rig = start_rig(scenario={**OPEN, 'quirks': {dead: [0, 1e4]}}, search_timeout=10, patience=5)
+    client = Client(rig, action.FollowWaypoints, 'follow_waypoints')
+    began = rig.simulation.time
+    assert client.outcome(client.ask(poses=[pose_message(1, 0), pose_message(2, 0)])) == ABORTED
+    assert rig.simulation.time - began == pytest.approx(10, abs=1)
+    rig.until_reason(f'gave up after 10 s: no {dead[3:]} received yet')
+
+
+def test_covered_poses_are_skipped_and_reported(start_rig):
+    client = Client(rig := start_rig(), action.NavigateThroughPoses, 'navigate_through_poses')
+    poses = [pose_message(0.5 * step, 0.1) for step in range(1, 6)]
+    assert client.outcome(client.ask(poses=poses)) == SUCCEEDED
+    rig.until_reason('skipped')
+    assert rig.wait(lambda: 'skipped waypoint' in rig.log)
+
+
+def test_rviz_panel_finds_it_active_and_can_pause_it(start_rig):
+    client, manager = Client(rig := start_rig(scenario=OPEN)), 'lifecycle_manager_navigation'
+    asked = srv.ManageLifecycleNodes.Request
+    for command, active in ((asked.PAUSE, False), (asked.RESUME, True), (asked.SHUTDOWN, True)):
+        assert rig.call(srv.ManageLifecycleNodes, f'{manager}/manage_nodes',
+                        command=command).success
+        assert rig.call(Trigger, f'{manager}/is_active').success == active
+        assert client.outcome(client.send(rig.pose.x + 0.1, 0)) == (SUCCEEDED if active
+                                                                    else ABORTED)
+
+
+@pytest.mark.skipif(not hasattr(action, 'DockRobot'), reason="needs Jazzy's nav2_msgs")
+def test_loops_goal_index_and_error_codes(start_rig):
+    client = Client(rig := start_rig(scenario=OPEN), action.FollowWaypoints, 'follow_waypoints')
+    poses = [pose_message(0.3, 0), pose_message(0, 0, frame='no'), pose_message(0.6, 0)]
+    assert client.outcome(client.ask(poses=poses, goal_index=2, number_of_loops=1)) == SUCCEEDED
+    visited = [key for key, _ in groupby(each.current_waypoint for each in client.feedback)]
+    assert [index for index in visited if index != 1] == [2, 0, 2]
+    missed, = client.result.missed_waypoints
+    assert (missed.index, missed.goal, missed.error_code) == (1, poses[1],
+                                                              action.FollowPath.Result.TF_ERROR)
+    assert client.outcome(client.ask(poses=poses, goal_index=3)) == ABORTED
+    for kind, name, request, code in (
+            (action.Spin, 'spin', {'target_yaw': 9.0, 'time_allowance': Duration(sec=1)},
+             action.Spin.Result.TIMEOUT),
+            (action.BackUp, 'backup', {'target': Point(y=1.0)}, action.BackUp.Result.INVALID_INPUT),
+            (action.ComputePathToPose, 'compute_path_to_pose', {'goal': pose_message(0, 9)},
+             action.ComputePathToPose.Result.NO_VALID_PATH)):
+        caller = Client(rig, kind, name)
+        assert (caller.outcome(caller.ask(**request)), caller.result.error_code) == (ABORTED, code)
 
 
 @pytest.mark.parametrize('frame, reason', [('odom', 'inside an obstacle'), ('no', 'unknown frame')])
@@ -105,7 +152,7 @@ def test_waypoints_are_missed_but_a_cancel_ends_them_all(start_rig):
     poses = [pose_message(0.4, 0), pose_message(1.5, 0.1), pose_message(math.nan, 0),
              pose_message(0.4, -0.5, -1)]
     assert client.outcome(client.ask(poses=poses)) == SUCCEEDED
-    assert list(client.result.missed_waypoints) == [1, 2]
+    assert [getattr(each, 'index', each) for each in client.result.missed_waypoints] == [1, 2]
     assert {each.current_waypoint for each in client.feedback} == {0, 1, 3}
     assert 'missed waypoint 2' in rig.log
     assert 'waiting for TF' not in rig.log
@@ -158,11 +205,14 @@ def test_paths_go_round_and_move_nothing(start_rig):
 def test_nothing_that_scripts_call_hangs(start_rig):
     rig = start_rig()
     for name, (kind, reason) in REFUSED.items():
-        client = Client(rig, getattr(action, kind), name)
-        assert client.outcome(client.ask()) == ABORTED
-        assert f'{name} aborted: {reason}' in rig.log
+        if hasattr(action, kind):
+            client = Client(rig, getattr(action, kind), name)
+            assert client.outcome(client.ask()) == ABORTED
+            assert (client.result.error_msg, client.result.error_code > 0) == (reason, True)
+            assert not getattr(client.result, 'success', False)
     assert rig.call(GetState, 'bt_navigator/get_state').current_state.label == 'active'
-    assert not rig.call(srv.GetCostmap, 'local_costmap/get_costmap').map.data
+    rig.call(srv.ClearCostmapAroundRobot, 'local_costmap/clear_around_local_costmap')
+    rig.call(srv.ClearCostmapExceptRegion, 'global_costmap/clear_except_global_costmap')
     assert rig.commands == []
 
 
@@ -170,9 +220,9 @@ def test_clearing_a_costmap_forgets_what_is_out_of_sight(start_rig):
     client = Client(rig := start_rig(scenario={**OPEN, 'quirks': {'no_scan': [3, 1e4]}}),
                     action.ComputePathToPose, 'compute_path_to_pose')
     rig.until(lambda: rig.simulation.time > 3.5)
-    assert client.outcome(client.ask(goal=pose_message(0, 2))) == ABORTED
+    assert client.outcome(client.ask(goal=pose_message(0, 3))) == ABORTED
     rig.call(srv.ClearEntireCostmap, 'global_costmap/clear_entirely_global_costmap')
-    assert client.outcome(client.ask(goal=pose_message(0, 2))) == SUCCEEDED
+    assert client.outcome(client.ask(goal=pose_message(0, 3))) == SUCCEEDED
 
 
 def test_names_are_left_to_a_real_nav2(start_rig):

@@ -54,17 +54,20 @@ class Hazards:
         for message, arrival in self._hazards.take():
             self._on_hazards(message, arrival)
         self._check_for_lift(reported=False)
+        if self._frames_of(HazardDetection.BACKUP_LIMIT):
+            self._navigator.report_backup_limit()
         self.hold = None
         if not self._enabled:
             self.hold = "the e-stop is on: press the base's power button to release it"
         elif self._frames_of(HazardDetection.WHEEL_DROP):
             self.hold = 'a wheel has dropped: the robot is lifted or over an edge'
 
-    def keep_house(self) -> None:
+    def keep_house(self, base_is_heard: bool) -> None:
+        """Warn if hazards are missing while the base's odometry is not: else all of it is out."""
         for inbox in (self._hazards, self._kidnap, self._wheels):
             inbox.match_publishers()
         now = time.monotonic()
-        unheard = not self._hazards.publishers and self._navigator.snapshot().pose
+        unheard = base_is_heard and not self._hazards.publishers
         self._unheard_since = min(self._unheard_since, now) if unheard else math.inf
         overdue = now - self._unheard_since > DISCOVERY
         self.warning = f'{NO_HAZARDS}: {RELAY_HAZARDS}' if overdue else None

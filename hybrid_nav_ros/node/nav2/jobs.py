@@ -1,6 +1,9 @@
 """Actions as generators, which the tick advances."""
+from collections import deque
 from collections.abc import Callable, Generator
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
@@ -9,28 +12,49 @@ from rclpy.task import Future
 
 from hybrid_nav_ros.errors import HybridNavError
 from hybrid_nav_ros.node.goals import REPLACED
+from hybrid_nav_ros.node.nav2.outcomes import AbortError, write_failure
 
 TICKS_PER_FEEDBACK = 5  # 4 Hz: nav2_simple_commander's examples print every half second
+LISTED_FOR = 1  # s from its start that an ended goal stays in the action's status message
+RESULTS_KEPT = 20  # for each action after that, for callers that ask late
 
 # A job is started with the request and the result to fill in. Each tick it yields None, or a
-# function that fills in a feedback message. It returns to succeed, raises HybridNavError to abort,
-# and is closed when it is cancelled.
+# function that fills in a feedback message. It returns to succeed, and raises HybridNavError to
+# abort. It is closed when it is cancelled, and gets Interruption when it is aborted from outside.
 Job = Generator[Callable[[Any], None] | None, None, None]
+
+
+class Interruption(BaseException):
+    """Like GeneratorExit, with a reason."""
 
 
 @dataclass
 class Run:
+    name: str
     kind: Any
     handle: Any
     job: Job
-    ended: Any  # a Future of the reason to abort, or of None
+    ended: Any  # a Future of a list that holds the error, if there is one
     ticks: int = 0
+
+
+class Server(ActionServer):
+    """Keeps a number of results, where rclpy keeps those of 900 s and lists them at each change."""
+
+    def __init__(self, *given: Any, **options: Any) -> None:
+        self._expired: deque[Any] = deque()
+        super().__init__(*given, result_timeout=LISTED_FOR, **options)
+
+    async def _execute_expire_goals(self, expired_goals: Any) -> None:
+        self._expired.extend(expired_goals)
+        await super()._execute_expire_goals(
+            tuple(self._expired.popleft() for _ in range(len(self._expired) - RESULTS_KEPT)))
 
 
 class Jobs:
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._runs: dict[bytes, Run] = {}
+        self._runs: dict[bytes, Run] = {}  # the oldest first
 
     @property
     def busy(self) -> bool:
@@ -39,55 +63,76 @@ class Jobs:
     def serve(self, kind: Any, name: str, start: Callable[[Any, Any], Job]) -> ActionServer:
         """Accept every goal: after a rejection nav2_simple_commander reports the last result."""
         async def execute(handle: Any) -> Any:
-            result = kind.Result()
-            run = Run(kind, handle, start(handle.request, result), Future())
+            result, errors = kind.Result(), []
+            run = Run(name, kind, handle, start(handle.request, result), Future())
             if not handle.is_cancel_requested:
-                self._runs[bytes(handle.goal_id.uuid)] = run
+                self._runs[_key(handle)] = run
                 self._advance(run)
-                failure = await run.ended
+                errors = await run.ended
             if handle.is_cancel_requested:
                 handle.canceled()
-            elif failure is None:
+            elif not errors:
                 handle.succeed()
             else:
-                if failure != REPLACED.reason:  # which is usual, and may come at 20 Hz
-                    self._node.get_logger().warning(f'{name} aborted: {failure}')
-                if hasattr(result, 'error_msg'):  # from Jazzy on
-                    result.error_msg = failure
+                if str(errors[0]) != REPLACED.reason:  # which is usual, and may come at 20 Hz
+                    self._node.get_logger().warning(f'{name} aborted: {errors[0]}')
+                write_failure(result, errors[0])
                 handle.abort()
             return result
 
-        return ActionServer(self._node, kind, name, execute, cancel_callback=self._on_cancel)
+        return Server(self._node, kind, name, execute, cancel_callback=self._on_cancel)
 
     def advance(self) -> None:
         for run in list(self._runs.values()):
-            self._advance(run)
+            if not run.ended.done():
+                self._advance(run)
+                self._replace_older(run)
 
     def abort_all(self, reason: str) -> None:
         for run in list(self._runs.values()):
-            self._end(run, reason)
+            self._interrupt(run, reason)
 
     def _advance(self, run: Run) -> None:
         try:
             fill = next(run.job)
         except StopIteration:
-            self._end(run, None)
+            self._end(run)
         except HybridNavError as error:
-            self._end(run, str(error))
+            self._end(run, error)
         else:
             run.ticks += 1
             if fill and run.ticks % TICKS_PER_FEEDBACK == 2:  # the first tick has placed the goal
                 fill(feedback := run.kind.Feedback())
                 run.handle.publish_feedback(feedback)
 
-    def _end(self, run: Run, failure: str | None) -> None:
+    def _replace_older(self, run: Run) -> None:
+        """Abort the same action's older goals, even if this one fails, as Nav2 on Humble does.
+
+        This waits for a tick, in which one trip takes over from another without stopping.
+        """
+        if _key(run.handle) in self._runs:
+            for older in list(takewhile(lambda each: each is not run, self._runs.values())):
+                if older.name == run.name:
+                    self._interrupt(older, REPLACED.reason)
+
+    def _interrupt(self, run: Run, reason: str) -> None:
+        with suppress(Interruption):
+            run.job.throw(Interruption(reason))
+        self._end(run, AbortError(reason))
+
+    def _end(self, run: Run, *error: HybridNavError) -> None:
+        self._replace_older(run)
         run.job.close()
-        del self._runs[bytes(run.handle.goal_id.uuid)]
-        run.ended.set_result(failure)
+        del self._runs[_key(run.handle)]
+        run.ended.set_result(list(error))
         if self._node.executor:
             self._node.executor.wake()  # Humble resumes a coroutine only when it wakes
 
     def _on_cancel(self, handle: Any) -> CancelResponse:
-        if run := self._runs.get(bytes(handle.goal_id.uuid)):
-            self._end(run, None)
+        if run := self._runs.get(_key(handle)):
+            self._end(run)
         return CancelResponse.ACCEPT
+
+
+def _key(handle: Any) -> bytes:
+    return bytes(handle.goal_id.uuid)

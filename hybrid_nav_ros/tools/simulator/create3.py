@@ -1,4 +1,4 @@
-"""The base's bumper, battery and dock on ROS. Importing this needs irobot_create_msgs."""
+"""The base's hazards, battery and dock on ROS. Importing this needs irobot_create_msgs."""
 import math
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -27,7 +27,7 @@ class Create3:
     def __init__(self, node: Node, simulation: Simulation, dock: Dock | None) -> None:
         self._node, self._simulation, self._dock = node, simulation, dock
         self._charge, self._steps = 1.0, 0
-        self._pressed: list[str] = []
+        self._present: list[tuple[int, str]] = []  # the hazards' kinds and frames
         self._manoeuvre: Any = None  # its goal handle, its steps, and a Future of its success
         self._hazards = node.create_publisher(HazardDetectionVector, 'hazard_detection', 10)
         self._battery = node.create_publisher(BatteryState, 'battery_state', 10)
@@ -52,7 +52,7 @@ class Create3:
                     self._node.executor.wake()
 
     def publish(self, stamp: Any) -> None:
-        self._publish_bumps(stamp)
+        self._publish_hazards(stamp)
         docked = bool(self._dock and self._dock.docked)
         self._charge = min(max(self._charge + (STEP if docked else -STEP) / BATTERY_TIME, 0.0), 1.0)
         if self._steps % REPORT_STEPS == 0:
@@ -64,20 +64,23 @@ class Create3:
                                                 dock_visible=self._dock.visible))
         self._steps += 1
 
-    def _publish_bumps(self, stamp: Any) -> None:
-        """Report the scenario's `low_discs` when touched; like the base, only on a change."""
-        pose, pressed = self._simulation.base.pose, []
+    def _publish_hazards(self, stamp: Any) -> None:
+        """Report touched `low_discs` and the backup limit; like the base, only on a change."""
+        base = self._simulation.base
+        pose = base.pose
+        present = [(HazardDetection.BACKUP_LIMIT, 'base_link')] if base.at_backup_limit else []
         for x, y, radius in self._simulation.scenario.low_discs:
             degrees = math.degrees(wrap(math.atan2(y - pose.y, x - pose.x) - pose.yaw))
             if (abs(complex(x, y) - pose.position) < RADIUS + radius + BUMPER_TRAVEL
                     and abs(degrees) < 90):
-                pressed.append(next(name for low, name in BUMPER_ZONES.items() if degrees >= low))
-        if pressed != self._pressed:
-            self._pressed, message = pressed, HazardDetectionVector()
+                zone = next(name for low, name in BUMPER_ZONES.items() if degrees >= low)
+                present.append((HazardDetection.BUMP, f'bump_{zone}'))
+        if present != self._present:
+            self._present, message = present, HazardDetectionVector()
             message.header.stamp, message.header.frame_id = stamp, 'base_link'
-            for zone in pressed:
-                message.detections.append(bump := HazardDetection(type=HazardDetection.BUMP))
-                bump.header.stamp, bump.header.frame_id = stamp, f'bump_{zone}'
+            for kind, frame in present:
+                message.detections.append(hazard := HazardDetection(type=kind))
+                hazard.header.stamp, hazard.header.frame_id = stamp, frame
             self._hazards.publish(message)
 
     def _serve(self, dock: Dock, kind: Any, name: str, speeds: Callable[[], Iterator[Command]],

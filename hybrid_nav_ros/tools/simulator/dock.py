@@ -50,7 +50,7 @@ class Dock:
     def manoeuvre(self, speeds: Iterator[Command]) -> Iterator[bool]:
         """Move the base one step at each `next`. Yield False, and end, at an obstacle.
 
-        It is moved directly, since through `cmd_vel` it would not reverse.
+        It is moved directly, since its own manoeuvres have no backup limit.
         """
         base = self._base
         base.command(STOP)

@@ -6,7 +6,7 @@ from typing import Any
 
 from geometry_msgs.msg import TransformStamped, Twist
 from nav_msgs.msg import Odometry
-from rcl_interfaces.msg import ParameterDescriptor
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.time import Time
@@ -15,7 +15,7 @@ from sensor_msgs.msg import LaserScan
 
 from hybrid_nav_ros import navigator
 from hybrid_nav_ros.driving.wheels import Command
-from hybrid_nav_ros.errors import unknown_name
+from hybrid_nav_ros.errors import ConfigError, unknown_name
 from hybrid_nav_ros.node.messages import fill_placement
 from hybrid_nav_ros.node.qos import LATCHED, RECENT
 from hybrid_nav_ros.plane import Pose
@@ -41,6 +41,7 @@ SETTINGS = {
     'dock': ('behind', 'Where the dock is at the start: behind the robot, docked, or none.'),
     'speed': (1.0, 'Simulated seconds per second, 0.1 to 20. Any but 1 publishes /clock.'),
 }
+OVERRIDES = ('none', 'backup_only', 'full')  # the Create 3's own; here the last two are the same
 
 
 class SimulatorNode(Node):
@@ -64,6 +65,11 @@ class SimulatorNode(Node):
                 or min(quirks.slow_down, quirks.interrupt) < math.inf):
             self.get_logger().warning(
                 'goal_topic, resend_goal, slow_down and interrupt are left to you here')
+        self._override(self.declare_parameter(
+            'safety_override', OVERRIDES[quirks.safety_override], ParameterDescriptor(
+                description='none limits reversing, as on the base; backup_only lifts the limit.',
+                dynamic_typing=True)).value)
+        self.add_on_set_parameters_callback(self._on_set)
         self.dock = (None if given['dock'] == 'none'
                      else Dock(self.simulation, given['dock'] == 'docked'))
         self._create3 = create3.Create3(self, self.simulation, self.dock) if create3 else None
@@ -84,6 +90,20 @@ class SimulatorNode(Node):
 
     def halt(self, _: Any) -> None:
         self.get_logger().info(f'least clearance: {self.simulation.least_clearance:.3f} m')
+
+    def _on_set(self, parameters: list[Any]) -> SetParametersResult:
+        try:
+            for each in parameters:
+                if each.name == 'safety_override':
+                    self._override(each.value)
+        except ConfigError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+    def _override(self, word: Any) -> None:
+        if word not in OVERRIDES:
+            raise values.refusal('safety_override', word, f'one of {", ".join(OVERRIDES)}')
+        self.simulation.base.safety_override = word != 'none'
 
     def _on_command(self, message: Any) -> None:
         self.command(Command(message.linear.x, message.angular.z))
