@@ -3,23 +3,23 @@ rosbag2_bagfile_information:
   compression_mode: file
   custom_data: null
   duration:
-    nanoseconds: 35442000000
+    nanoseconds: 35115006437
   files:
   - duration:
-      nanoseconds: 35442000000
-    message_count: 6850
+      nanoseconds: 35115006437
+    message_count: 4900
     path: gazebo.db3.zstd
     starting_time:
-      nanoseconds_since_epoch: 0
-  message_count: 6850
+      nanoseconds_since_epoch: 1932000000
+  message_count: 4900
   relative_file_paths:
   - gazebo.db3.zstd
   ros_distro: rosbags
   starting_time:
-    nanoseconds_since_epoch: 0
+    nanoseconds_since_epoch: 1932000000
   storage_identifier: sqlite3
   topics_with_message_count:
-  - message_count: 2216
+  - message_count: 2264
     topic_metadata:
       name: /scan
       offered_qos_profiles: ''
@@ -27,7 +27,7 @@ rosbag2_bagfile_information:
       type: sensor_msgs/msg/LaserScan
       type_description_hash: 
         RIHS01_64c191398013af96509d518dac71d5164f9382553fce5c1f8cca5be7924bd828
-  - message_count: 2135
+  - message_count: 2150
     topic_metadata:
       name: /odom
       offered_qos_profiles: ''
@@ -35,7 +35,7 @@ rosbag2_bagfile_information:
       type: nav_msgs/msg/Odometry
       type_description_hash: 
         RIHS01_3cc97dc7fb7502f8714462c526d369e35b603cfc34d946e3f2eda2766dfec6e0
-  - message_count: 1969
+  - message_count: 481
     topic_metadata:
       name: /sim_ground_truth_pose
       offered_qos_profiles: ''
@@ -43,14 +43,6 @@ rosbag2_bagfile_information:
       type: nav_msgs/msg/Odometry
       type_description_hash: 
         RIHS01_3cc97dc7fb7502f8714462c526d369e35b603cfc34d946e3f2eda2766dfec6e0
-  - message_count: 525
-    topic_metadata:
-      name: /cmd_vel
-      offered_qos_profiles: ''
-      serialization_format: cdr
-      type: geometry_msgs/msg/Twist
-      type_description_hash: 
-        RIHS01_9c45bf16fe0983d80e3cfe750d6835843d265a9a6c46bd2e609fcddde6fb8d2a
   - message_count: 5
     topic_metadata:
       name: /tf_static
