@@ -19,6 +19,7 @@ CROSSING = ('the map offers no route, so the robot crosses what it shows whereve
 NOTE_EVERY = 0.5  # m driven between notes of how much of the route is in sight
 MAX_NOTED = 10_000  # places; the oldest go first
 STRAIGHT = 1.25  # times the straight distance: a longer way on leads round the outside of walls
+VISIT = 3.0  # s at the end of a passage: a sliding door opens in less
 FAR_BACK = 3.0  # m of extra driving, after which the end of the last route is out of sight
 
 
@@ -35,6 +36,7 @@ class Impasse:
 
     When neither is left, it waits as near to the goal as it can get. A door is where a way is
     shut that the map shows open, that was seen open, or that led straight on to the goal.
+    The end of a passage ahead may be one too, so that gets a short visit.
     """
 
     def __init__(self) -> None:
@@ -44,7 +46,8 @@ class Impasse:
         self._job: Sliced[complex | None] | None = None
         self._judged = self._door_given_up = self._mapped = False
         self._last_route = self._seen_open = NO_POINTS
-        self._noted_at = complex(math.inf)
+        self._noted_at = self._visited = complex(math.inf)
+        self._stay = math.inf  # s that are left of a visit
 
     @property
     def deciding(self) -> bool:
@@ -87,11 +90,13 @@ class Impasse:
             self.crossable, self._judged = Crossable(self.crossable + 1), False
         return self.door is not None or self._mapped
 
-    def give_up_door(self) -> bool:
-        """Stop waiting at a door, and tell whether the robot was."""
-        if self.door is None:
+    def leaves_door(self, elapsed: float, out_of_patience: bool) -> bool:
+        """Count time (s) spent waiting, and tell whether the robot now gives up on a door."""
+        self._stay -= elapsed
+        if self.door is None or not (out_of_patience or self._stay < 0):
             return False
-        self.door, self._judged, self._door_given_up = None, False, True
+        self.door, self._judged = None, not out_of_patience
+        self._door_given_up |= out_of_patience
         return True
 
     def _note(self, route: Points, around: Surroundings) -> None:
@@ -103,8 +108,8 @@ class Impasse:
 
     def _find_door(self, request: Request, known: Points, around: Surroundings,
                    to_nearest: float) -> Generator[int, None, complex | None]:
-        zones = around.mask.points
-        if self._door_given_up:
+        zones, self._stay = around.mask.points, math.inf
+        if self._door_given_up or around.mask.covers(np.array([request.goal]))[0]:
             return None
         if self._mapped:
             sure = np.concatenate([self.divide(around.map)[0], around.map.replaced, zones])
@@ -118,4 +123,11 @@ class Impasse:
         if (len(rest) and STEP * len(rest) < STRAIGHT * abs(rest[-1] - rest[0])
                 and to_nearest > abs(rest[0] - request.start) + FAR_BACK):
             return complex(rest[0])
-        return None
+        pose, seen = around.measured, around.seen
+        if len(self._last_route):  # it has come from what lies behind
+            seen = seen[pose.inverse().place(seen).real > 0]
+        end = doors.end_of_passage(pose.position, seen, request.hard_radius)
+        if end is None or abs(end - self._visited) < doors.PASSAGE_WIDTH:
+            return None
+        self._visited, self._stay = end, VISIT
+        return end

@@ -121,16 +121,16 @@ class Trip:
                         else steering.distance_left(pose.position))
         patience.spend(tick.elapsed, blocked, trying, driving_up=impasse.shut and trying)
 
-        age = self._time + self._stood_by
+        age, effort = self._time + self._stood_by, patience.effort
         if impasse.shut and not self._was_shut:  # perhaps by what an earlier trip saw
             self._was_shut = True
             return decision._replace(forget_after=age + IN_SIGHT)
         if (obstruction and impasse.shut and impasse.door is None and not steering.awaited
-                and self._look.is_due(self._time, pose.position, goal, patience.effort)):
+                and self._look.is_due(self._time, pose.position, goal, effort)):
             self._replan()
             decision = decision._replace(forget_after=IN_SIGHT)
-        if patience.effort.waiting > timeouts.patience and impasse.give_up_door():
-            patience.effort.waiting = timeouts.patience - LAST_WAIT
+        if blocked and impasse.leaves_door(tick.elapsed, effort.waiting > timeouts.patience):
+            effort.waiting = min(effort.waiting, timeouts.patience - LAST_WAIT)
             self._replan()
         verdict = patience.verdict(decision.reason if blocked else None, age, timeouts)
         return Decision(State.FAILED, verdict) if verdict else decision

@@ -10,6 +10,7 @@ from hybrid_nav_ros.planning.route import STEP
 from hybrid_nav_ros.planning.search import Request
 
 DOOR_WIDTH = 0.8  # m: room for any route through it
+PASSAGE_WIDTH = 2.2  # m at most, and its length at least: a wide corridor, and not yet a room
 BINS = 180  # of bearing: a few beams each, so that no edge counts as seen past
 SIGHT_RANGE = 6.0  # m: further off, a bin is wider than the gap between a route and a wall
 
@@ -55,3 +56,21 @@ def beyond_door(route: Points, known: Points, radius: float) -> Points:
     """
     room = np.maximum(Clearance(known, radius).at(route), STEP)
     return route[room.argmin():] if room.min(initial=radius) < radius else route[:0]
+
+
+def end_of_passage(origin: complex, returns: Points, radius: float) -> complex | None:
+    """Return where the longest straight drive from `origin` ends, if that is in a passage.
+
+    A shut door or a ramp there looks like any wall, until the robot comes close.
+    """
+    offsets, directions = returns - origin, np.exp(2j * np.pi * np.arange(BINS) / BINS)
+    local = offsets * directions.conj()[:, None]
+    runs = local.real.min(axis=1, initial=np.inf,
+                          where=(local.real > 0) & (np.abs(local.imag) < radius))
+    runs[runs == np.inf] = 0  # no return is no passage
+    local, run = local[runs.argmax()], runs.max()
+    abreast = local.imag[np.abs(local.real - (run - PASSAGE_WIDTH / 2)) < PASSAGE_WIDTH / 4]
+    width = abreast[abreast > 0].min(initial=np.inf) - abreast[abreast < 0].max(initial=-np.inf)
+    if run < PASSAGE_WIDTH or width > PASSAGE_WIDTH:
+        return None
+    return origin + complex(run * directions[runs.argmax()])
