@@ -119,14 +119,16 @@ class Impasse:
             door = yield from doors.door_through(request, np.append(known[~doubted], zones), known)
             if door is not None:
                 return door
-        rest = doors.beyond_door(self._last_route, known, request.hard_radius)
-        if (len(rest) and STEP * len(rest) < STRAIGHT * abs(rest[-1] - rest[0])
-                and to_nearest > abs(rest[0] - request.start) + FAR_BACK):
-            return complex(rest[0])
         pose, seen = around.measured, around.seen
         if len(self._last_route):  # it has come from what lies behind
             seen = seen[pose.inverse().place(seen).real > 0]
         end = doors.end_of_passage(pose.position, seen, request.hard_radius)
+        rest = doors.beyond_door(self._last_route, known, request.hard_radius)
+        if (len(rest) and STEP * len(rest) < STRAIGHT * abs(rest[-1] - rest[0])
+                and to_nearest > abs(rest[0] - request.start) + FAR_BACK):
+            # That route may have tried the last unseen piece of wall beside the door.
+            beside = end is not None and abs(end - rest[0]) < doors.PASSAGE_WIDTH
+            return end if beside else complex(rest[0])
         if end is None or abs(end - self._visited) < doors.PASSAGE_WIDTH:
             return None
         self._visited, self._stay = end, VISIT

@@ -17,6 +17,10 @@ class Clearance:
     def __init__(self, points: Points, reach: float) -> None:
         self.points, self.reach = points, reach
 
+    def index(self) -> None:
+        """Do now what the first large query would have to."""
+        _ = self._tree
+
     def at(self, places: Points) -> Floats:
         return self._query(places)[0]
 

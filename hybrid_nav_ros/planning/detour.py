@@ -52,10 +52,13 @@ def find_route(request: Request, known: Points, avoided: Points = NO_POINTS,
 
 
 def _prepared(points: Points, reach: float) -> Generator[int, None, Clearance]:
-    """Yield what indexing the points will cost beforehand, so that many get a tick of their own."""
+    """Index the points between two yields, so that many get a tick of their own."""
+    clearance = Clearance(points, reach)
     if len(points):
-        yield 100 + len(points) // 5
-    return Clearance(points, reach)
+        yield 50 + len(points) // 8
+        clearance.index()
+        yield 50 + len(points) // 8
+    return clearance
 
 
 class Detour:

@@ -10,7 +10,7 @@ from hybrid_nav_ros.planning.route import STEP
 from hybrid_nav_ros.planning.search import Request
 
 DOOR_WIDTH = 0.8  # m: room for any route through it
-PASSAGE_WIDTH = 2.2  # m at most, and its length at least: a wide corridor, and not yet a room
+PASSAGE_WIDTH = 2.2  # m at most: a wide corridor, and not yet a room
 BINS = 180  # of bearing: a few beams each, so that no edge counts as seen past
 SIGHT_RANGE = 6.0  # m: further off, a bin is wider than the gap between a route and a wall
 
@@ -71,6 +71,6 @@ def end_of_passage(origin: complex, returns: Points, radius: float) -> complex |
     local, run = local[runs.argmax()], runs.max()
     abreast = local.imag[np.abs(local.real - (run - PASSAGE_WIDTH / 2)) < PASSAGE_WIDTH / 4]
     width = abreast[abreast > 0].min(initial=np.inf) - abreast[abreast < 0].max(initial=-np.inf)
-    if run < PASSAGE_WIDTH or width > PASSAGE_WIDTH:
+    if run < PASSAGE_WIDTH / 2 or width > PASSAGE_WIDTH:
         return None
     return origin + complex(run * directions[runs.argmax()])

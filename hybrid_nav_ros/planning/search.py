@@ -3,8 +3,10 @@
 scipy's Dijkstra needs the whole graph first and cannot be interrupted, hence this one.
 """
 import math
+import mmap
 from collections.abc import Generator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +26,7 @@ SWITCH_RANGE = 2.0  # m from the start within which leaving the old route costs 
 SWITCH_WIDTH = 0.4  # m from the old route that still counts as on it: two nodes
 CROSSING_COST = 60.0  # m for each metre close to what is to be avoided: 30 m to cross a line
 DRIVE_COST = 0.02  # m of nearness that a metre's drive must gain: it only breaks ties
+HUGE = 2 ** 22  # bytes, from which numpy asks for huge pages
 AS_NEAR = 0.1  # m: lattices differ by this much, so a place that is no nearer is not driven to
 
 
@@ -56,11 +59,10 @@ class Search:
         tiles = (high - low + 1 + 1j) / TILE
         self._rows, self._columns = TILE * math.ceil(tiles.imag), TILE * math.ceil(tiles.real)
         size = self._rows * self._columns
-        self._cost = np.empty(size)  # -inf: never to be entered
+        self._cost = _table(size, float)  # -inf: never to be entered
         self._placed = np.zeros(size, bool)
-        self._parent = np.empty(size, np.intp)
-        self._place, self._room = np.empty(size, complex), np.empty(size)
-        self._toll, self._to_go = np.empty(size), np.empty(size)
+        self._parent, self._place = _table(size, np.intp), _table(size, complex)
+        self._room, self._toll, self._to_go = (_table(size, float) for _ in range(3))
         self._moves = np.array([dx + dy * self._columns for dx, dy in MOVES])
         self._tile = (np.arange(TILE) + self._columns * np.arange(TILE)[:, None]).ravel()
 
@@ -169,6 +171,15 @@ class Search:
                 np.stack([first[doubtful], second[doubtful]]), middle, lengths[doubtful] / 2
             ).min(axis=0)
         return room
+
+
+def _table(size: int, kind: Any) -> Floats:
+    """Return an array that costs time and memory only where it is written to.
+
+    numpy gives its own large arrays huge pages, each of which takes milliseconds to clear.
+    """
+    length = size * np.dtype(kind).itemsize
+    return np.empty(size, kind) if length < HUGE else np.frombuffer(mmap.mmap(-1, length), kind)
 
 
 def _window(request: Request, points: Points) -> tuple[complex, complex, complex]:

@@ -67,6 +67,42 @@ def test_stale_map_that_offers_no_route_is_crossed_with_a_warning(gone):
     assert 'keep-out mask' in run.navigator.snapshot().warnings[0]
 
 
+STAIRS = (2, -3, 4, 1)
+
+
+def on_the_stairs(path):
+    return np.hypot(*np.maximum(np.abs(path - [3, -1]) - [1, 2], 0).T).min() < 0.17
+
+
+def test_painted_stairs_are_gone_round_even_while_the_way_round_is_shut():
+    run = with_map(start({'start': [0, 0, 0], 'goal': [6, 0],
+                          'polygons': [box(*block) for block in FLOOR],
+                          'doors': [{'line': [[3, 1], [3, 3]], 'shut': [0, 14]}]}), STAIRS)
+    assert not on_the_stairs(arrive(run).path)
+    assert not run.navigator.snapshot().warnings
+
+
+def test_painted_stairs_are_gone_round_though_a_stale_wall_is_crossed():
+    assert not on_the_stairs(arrive(with_map(trip(), STAIRS, (5, -3, 5.1, 3))).path)
+
+
+def test_long_way_round_on_the_map_is_all_headway():
+    wall = (-1, 1, 4, 1.1)
+    arrive(with_map(trip(wall, goal=(0, 2), search_timeout=10), wall))
+
+
+def test_the_whole_of_a_map_is_used():
+    cells = np.zeros((40, 1000), np.int8)
+    cells[[0, -1]] = cells[:, [0, -1]] = cells[20, :-15] = 100
+    run = trip(quirks={'goal_topic': 99})
+    run.navigator.set_map(Grid(cells, 0.1, Pose(-1, -1, 0)))
+    run.navigator.place_map(HERE)
+    watch(run, until=0.2)
+    run.navigator.forget()
+    run.step()
+    assert finish(run.navigator.plan(10 + 0j, 10 + 2j))[0].real.max() > 97
+
+
 def test_misplaced_map_does_not_shut_a_narrow_door():
     wall = (3, -3, 3.1, -0.32), (3, 0.32, 3.1, 3)
     run = with_map(trip(*wall), *wall)
@@ -86,6 +122,24 @@ def test_goal_or_robot_in_a_keep_out_zone_is_refused():
     result = fenced(trip(), (-1, -1, 7, 1)).finish()
     assert (result.outcome, result.length) == ('stopped', 0)
     assert 'the robot is inside a keep-out zone' in result.reason
+
+
+def test_zone_that_shuts_the_way_is_named():
+    result = fenced(trip(patience=1), (1, -3, 2, 3)).finish()
+    assert 'a keep-out zone shuts the way' in result.reason
+
+
+def test_only_100_is_solid_in_a_mask():
+    run, (cells, cell, origin) = trip(goal=(2, 0)), grid((1, -3, 1.5, 3))
+    run.navigator.set_keep_out(Grid(np.minimum(cells, 99), cell, origin))
+    run.navigator.place_keep_out(HERE)
+    assert arrive(run).length < 2
+
+
+@pytest.mark.parametrize('depth', [-0.03, 0.05, 0.45])
+def test_zone_is_left_by_its_nearest_edge(depth):
+    path = arrive(fenced(trip(goal=(1.5, 1.5)), (-1, -2, 2, depth))).path
+    assert np.abs(path[path[:, 1] < depth, 0]).max(initial=0) < 0.15
 
 
 @pytest.mark.parametrize('cells, cell, origin, cause', [
