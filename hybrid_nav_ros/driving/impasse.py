@@ -119,10 +119,8 @@ class Impasse:
             door = yield from doors.door_through(request, np.append(known[~doubted], zones), known)
             if door is not None:
                 return door
-        pose, seen = around.measured, around.seen
-        if len(self._last_route):  # it has come from what lies behind
-            seen = seen[pose.inverse().place(seen).real > 0]
-        end = doors.end_of_passage(pose.position, seen, request.hard_radius)
+        onward = around.measured.facing if len(self._last_route) else request.goal - request.start
+        end = doors.end_of_passage(request.start, onward, around.seen, known, request.hard_radius)
         rest = doors.beyond_door(self._last_route, known, request.hard_radius)
         if (len(rest) and STEP * len(rest) < STRAIGHT * abs(rest[-1] - rest[0])
                 and to_nearest > abs(rest[0] - request.start) + FAR_BACK):

@@ -11,6 +11,8 @@ from hybrid_nav_ros.planning.search import Request
 
 DOOR_WIDTH = 0.8  # m: room for any route through it
 PASSAGE_WIDTH = 2.2  # m at most: a wide corridor, and not yet a room
+PASSAGE_LENGTH = 1.6  # m at least: this far out of a room's corner, its walls are further apart
+FAN = np.radians(np.arange(-110, 111, 2))  # where a passage is looked for: not back the way
 BINS = 180  # of bearing: a few beams each, so that no edge counts as seen past
 SIGHT_RANGE = 6.0  # m: further off, a bin is wider than the gap between a route and a wall
 
@@ -58,19 +60,22 @@ def beyond_door(route: Points, known: Points, radius: float) -> Points:
     return route[room.argmin():] if room.min(initial=radius) < radius else route[:0]
 
 
-def end_of_passage(origin: complex, returns: Points, radius: float) -> complex | None:
+def end_of_passage(origin: complex, towards: complex, seen: Points, known: Points,
+                   radius: float) -> complex | None:
     """Return where the longest straight drive from `origin` ends, if that is in a passage.
 
     A shut door or a ramp there looks like any wall, until the robot comes close.
     """
-    offsets, directions = returns - origin, np.exp(2j * np.pi * np.arange(BINS) / BINS)
-    local = offsets * directions.conj()[:, None]
+    directions = np.exp(1j * (np.angle(towards) + FAN))
+    local = (seen - origin) * directions.conj()[:, None]
     runs = local.real.min(axis=1, initial=np.inf,
                           where=(local.real > 0) & (np.abs(local.imag) < radius))
     runs[runs == np.inf] = 0  # no return is no passage
-    local, run = local[runs.argmax()], runs.max()
-    abreast = local.imag[np.abs(local.real - (run - PASSAGE_WIDTH / 2)) < PASSAGE_WIDTH / 4]
-    width = abreast[abreast > 0].min(initial=np.inf) - abreast[abreast < 0].max(initial=-np.inf)
-    if run < PASSAGE_WIDTH / 2 or width > PASSAGE_WIDTH:
-        return None
-    return origin + complex(run * directions[runs.argmax()])
+    direction, run = complex(directions[runs.argmax()]), float(runs.max())
+    local = (known - origin) / direction - run
+    for back in (PASSAGE_LENGTH / 2, PASSAGE_LENGTH):
+        sides = local.imag[np.abs(local.real + back) < radius]
+        width = sides[sides > 0].min(initial=np.inf) - sides[sides < 0].max(initial=-np.inf)
+        if run < back or width > PASSAGE_WIDTH:
+            return None
+    return origin + run * direction
