@@ -83,6 +83,7 @@ class Journey(Task):
     def wait(self, tick: Tick, reason: str) -> Decision:
         if self._trip:
             self._trip.stand_by(tick.elapsed)
+        self._exit = None  # someone else may drive meanwhile
         return self._settle(tick) or Decision(State.WAITING, reason)
 
     def step(self, tick: Tick) -> Decision:
@@ -90,6 +91,7 @@ class Journey(Task):
         if decision := self._settle(tick) or self._leave_zone(tick):
             return decision
         stops, parameters = self.itinerary.stops, tick.parameters
+        position = tick.around.pose.position
         passing = LOOKAHEAD if stops.on_line else parameters.waypoint_tolerance
         for _ in range(STOPS_PER_TICK):
             if count := self._to_skip(tick, passing):
@@ -97,13 +99,14 @@ class Journey(Task):
                 if self._trip and self._trip.cut_off:  # otherwise it keeps to its side of the thing
                     self._trip = None
                 continue
-            self._trip = self._trip or Trip(tick, self._pilot, self._spin)
             final, (goal, gliding) = len(stops.ahead) == 1, self.itinerary.first(tick.now)
-            tolerance = parameters.goal_tolerance if final else passing
-            decision = self._trip.step(tick, goal, tolerance - gliding, final)
-            self._crossing |= self._trip.crosses_map
-            if final or decision.state is not State.ARRIVED:
-                return self._explained(decision, final)
+            tolerance = (parameters.goal_tolerance if final else passing) - gliding
+            if final or goal.yaw is not None or abs(goal.position - position) > tolerance:
+                self._trip = self._trip or Trip(tick, self._pilot, self._spin)
+                decision = self._trip.step(tick, goal, tolerance, final)
+                self._crossing |= self._trip.crosses_map
+                if final or decision.state is not State.ARRIVED:
+                    return self._explained(decision, final)
             self._came_from, self._trip = goal.position, None
             self.itinerary.advance()
         return Decision(State.WAITING, 'planning a route')
@@ -119,7 +122,8 @@ class Journey(Task):
     def _leave_zone(self, tick: Tick) -> Decision | None:
         """Drive out of a keep-out zone, if the robot is in one."""
         around = tick.around
-        if self._exit is None:
+        if self._exit is None or abs(self._exit[0].position - around.pose.position) > zones.LONGEST:
+            self._exit = None
             if self._spin or not zones.is_in_zone(around):
                 return None
             if (place := zones.find_exit(around, tick.parameters)) is None:

@@ -10,6 +10,7 @@ from hybrid_nav_ros.planning.clearance import Clearance
 from hybrid_nav_ros.settings.groups import Margins
 
 DEEPEST = 0.5  # m from an edge: a localisation's error. Deeper in, the floor is not to be trusted
+LONGEST = 1.1  # m of a way out: to the edge, and on until the whole robot is clear of it
 ON_OUTLINE = 0.02  # m from a zone's outline, within which a known point is of it
 DIRECTIONS = np.exp(2j * np.pi * np.arange(36) / 36)
 STEP = 0.025  # m between the places that are tried in each direction
@@ -39,7 +40,7 @@ def without_zones(around: Surroundings) -> Surroundings:
 def find_exit(around: Surroundings, margins: Margins) -> complex | None:
     """Return the nearest place clear of the zones that a straight and free way leads to."""
     position, room = around.measured.position, margins.hard_radius + 2 * STEP
-    distances = np.arange(0, DEEPEST + 2 * room, STEP)[:, None]
+    distances = np.arange(0, LONGEST - STEP, STEP)[:, None]
     places = position + distances * DIRECTIONS
     inside = around.mask.covers(places.ravel()).reshape(places.shape)
     real = without_zones(around)
@@ -47,6 +48,6 @@ def find_exit(around: Surroundings, margins: Margins) -> complex | None:
                                                                  real.clearance - STEP / 2))
     too_deep = np.logical_or.accumulate(inside & (distances > DEEPEST))
     places = places[~inside & ~too_deep & (distances <= free)]
-    outline = around.mask.points[np.abs(around.mask.points - position) < DEEPEST + 3 * room]
+    outline = around.mask.points[np.abs(around.mask.points - position) < LONGEST + room]
     places = places[Clearance(outline, 2 * room).at(places) >= room]
     return complex(places[0]) if len(places) else None
