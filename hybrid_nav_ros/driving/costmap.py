@@ -38,7 +38,8 @@ def obstacle_grid(around: Surroundings, radius: float, reach: float | None) -> G
             near |= solid[up:up + rows, right:right + columns]
     cells = near.astype(np.int8) * np.int8(INSCRIBED)
     cells[solid[pad:pad + rows, pad:pad + columns]] = LETHAL
-    if around.mask.grid is not None:
-        middles = np.arange(columns) + 0.5 + 1j * (np.arange(rows)[:, None] + 0.5)
-        cells.ravel()[around.mask.covers(low + resolution * middles.ravel())] = LETHAL
+    if around.mask.grid is not None:  # filled in blocks of four, since the outline is drawn already
+        middles = np.arange(1, columns + 1, 2) + 1j * np.arange(1, rows + 1, 2)[:, None]
+        inside = around.mask.covers(low + resolution * middles.ravel()).reshape(middles.shape)
+        cells[inside.repeat(2, axis=0).repeat(2, axis=1)[:rows, :columns]] = LETHAL
     return Grid(cells, resolution, Pose(low.real, low.imag, 0.0))
