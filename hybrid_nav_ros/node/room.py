@@ -6,7 +6,7 @@ from geometry_msgs.msg import TransformStamped
 
 from hybrid_nav_ros.node.frames import HAS_TF, ROOM, Frames
 from hybrid_nav_ros.node.messages import fill_placement, fill_stamp
-from hybrid_nav_ros.node.pacing import PacedNode
+from hybrid_nav_ros.node.pacing import PacedNode, Stopwatch
 from hybrid_nav_ros.node.polling import publisher
 from hybrid_nav_ros.plane import ORIGIN, Pose
 
@@ -28,17 +28,17 @@ class RoomFrame:
         self._publisher = publisher(node, TFMessage, 'tf', 10) if HAS_TF else None
         self._message: Any = TFMessage(transforms=[TransformStamped()]) if HAS_TF else None
         self._wanted: str | None = None
-        self._listening_since = self._stamp = -math.inf
+        self._listening, self._stamp = Stopwatch(node), -math.inf
 
     def choose_name(self, wanted: str) -> None:
         """Go by the `wanted` name unless it is another frame's, and always by `room` for goals."""
         frames, wanted = self._frames, wanted.lstrip('/')
-        if wanted != self._wanted or frames.odom_stamp is None:
-            self._wanted, self._listening_since = wanted, self._node.now
+        if wanted != self._wanted:
+            self._wanted, self._listening = wanted, Stopwatch(self._node)
         settled = True
         if HAS_TF and wanted not in ('', ROOM) and not self._is_taken(wanted):
             frames.read_moving(mentioning=wanted)
-            settled = self.name == wanted or abs(self._node.now - self._listening_since) >= LISTEN
+            settled = self.name == wanted or self._listening.elapsed >= LISTEN
         free = [name for name in (wanted, ROOM) if name and not self._is_taken(name)]
         name = free[0] if free and wanted and settled else None
         self.warning = None
