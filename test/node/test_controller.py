@@ -128,7 +128,7 @@ def test_bad_parameter_file_is_named(tmp_path):
     done = subprocess.run([*CONTROLLER, '--ros-args', '--params-file', tmp_path / 'mine.yaml'],
                           capture_output=True, text=True, cwd=ROOT, timeout=60)
     assert done.returncode == 2
-    assert "mine.yaml: unknown parameter 'gama'; the nearest valid name is 'gamma'" in done.stderr
+    assert "mine.yaml: line 3: unknown parameter 'gama'; the nearest valid name" in done.stderr
 
 
 def test_zero_quaternion_paused_and_rewound_clock(start_rig):
