@@ -21,8 +21,7 @@ class Stops:
         self.on_line, self.goal_count = on_line, len(goals)
         self.skipped: tuple[int, ...] = ()  # indices of goals
         self._places = np.array([goal.position for goal in goals], complex)
-        self._yaws = [None if on_line and number < len(goals) else goal.yaw
-                      for number, goal in enumerate(goals, 1)]
+        self._yaws = self._headings(goals)
         self._indices = np.arange(len(goals), dtype=float)  # of each stop, among the goals
         if on_line:
             lengths = np.abs(np.diff(self._places))
@@ -69,8 +68,7 @@ class Stops:
         if len(places):
             self._places[:visited] += places[0] - self._places[visited]
             self._places[visited:] = places
-            self._yaws[visited:] = [None if old is None else goal.yaw
-                                    for old, goal in zip(self._yaws[visited:], goals)]
+            self._yaws[visited:] = self._headings(goals)
             self._lay_out()
 
     def join(self, position: complex) -> None:
@@ -85,6 +83,10 @@ class Stops:
         self._next += count
         if skipped:
             self.skipped += tuple(range(visited, self.visited))
+
+    def _headings(self, goals: Sequence[Goal]) -> list[float | None]:
+        return [None if self.on_line and number < len(goals) else goal.yaw
+                for number, goal in enumerate(goals, 1)]
 
     def _lay_out(self) -> None:
         self._stops = (np.interp(self._indices, np.arange(self.goal_count), self._places)
