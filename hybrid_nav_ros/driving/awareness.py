@@ -6,9 +6,9 @@ import numpy as np
 from hybrid_nav_ros.driving import preview
 from hybrid_nav_ros.driving.costmap import obstacle_grid
 from hybrid_nav_ros.perception.discs import Discs
+from hybrid_nav_ros.perception.figures import RIM
 from hybrid_nav_ros.perception.grid import LETHAL, Grid
 from hybrid_nav_ros.perception.mapped import Drawn
-from hybrid_nav_ros.perception.marks import RIM
 from hybrid_nav_ros.perception.scan import Scan
 from hybrid_nav_ros.perception.senses import Senses
 from hybrid_nav_ros.perception.surroundings import Mover, Surroundings

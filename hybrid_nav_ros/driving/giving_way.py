@@ -9,7 +9,7 @@ from hybrid_nav_ros.perception.surroundings import Mover, Surroundings
 from hybrid_nav_ros.plane import Floats, Points
 from hybrid_nav_ros.settings.groups import Margins, PeopleSettings
 
-TIMES = np.arange(0.3, 4.3, 0.3)  # s ahead: stepping clear of someone's line takes three
+TIMES = np.arange(0.3, 6.1, 0.4)  # s ahead: stepping clear of a bed's line takes five
 URGENCY = np.exp(-TIMES / 2.5)[:, None, None]  # a later conflict may never come about
 LEAD = 0.35  # s of a walker's way ahead that count as taken, so the robot passes behind
 TRAIL = 0.1  # s: likewise behind, for the trailing foot
@@ -20,9 +20,9 @@ SHARES = (1.0, 0.5)  # of the speed; standing is tried too
 CHOICES = np.append(np.outer(SHARES, np.exp(1j * ANGLES)).ravel(), 0)
 DIRECTIONS = np.append(np.tile(np.exp(1j * ANGLES), len(SHARES)), 0)
 # Costs are in shares of the headway that is lost by standing.
-CONTACT_COST = 2.0  # of touching someone now
+CONTACT_COST = 3.0  # of touching someone now
 BYSTANDER_COST = 0.5  # the same for one who stands: under 1, or the robot would never pass
-WRONG_SIDE_COST = 0.3  # of a right angle to the wrong side
+WRONG_SIDE_COST = 0.6  # of a right angle to the wrong side
 CHANGE_COST = 0.12  # of a change of choice as large as the speed, so that the robot is readable
 LEAST_MOVE = 0.05  # m: a direction with less room is not worth turning to
 SOFTEST = 0.2  # m: the least over which the cost of nearness rises to that of a contact
@@ -76,12 +76,18 @@ class GivingWay:
                 else CHANGE_COST * np.abs(moves) / most)
         side = -1 if people.passing_side == 'right' else 1
         costs = (nearness(slice(None)) + CHANGE_COST * np.abs(velocities - self._last)
-                 + WRONG_SIDE_COST * np.maximum(-side * CHOICES.imag, 0) + lost)
+                 + WRONG_SIDE_COST * np.maximum(-side * DIRECTIONS.imag, 0) + lost)
         costs[1:-1][travels[-1, 1:-1] < LEAST_MOVE] = math.inf
         best = int(costs.argmin())
         self._last = velocities[best]
         return None if best == usual else Way(complex(directions[best]),
                                               speed * abs(CHOICES[best]))
+
+
+def follows(mover: Mover, position: complex, heading: complex, speed: float) -> bool:
+    """Tell whether a mover is behind a robot that drives at this speed, and not catching up."""
+    return bool(speed and ((mover.position - position) / heading).real < 0
+                and (mover.velocity / heading).real < speed + mover.uncertainty)
 
 
 def _nearness(places: Points, walkers: list[Mover], late: float, robot_radius: float,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hybrid_nav_ros.driving.wheels import Command
-from hybrid_nav_ros.perception.surroundings import Mover
+from hybrid_nav_ros.perception.surroundings import Surroundings
 from hybrid_nav_ros.plane import Floats, Points, Pose
 from hybrid_nav_ros.settings.groups import Margins
 
@@ -15,7 +15,9 @@ LEAST_GAP = 0.005  # m from the body, kept even when leaving a tight spot
 SQUEEZE_SPEED = 0.1  # m/s at the hard margin: steering errors are then under a centimetre
 STRIDE_TIME = 0.12  # s: a swinging foot is as far ahead of its walker, or behind
 SAMPLE_SPACING = 0.12  # m along a walker's way: misses its nearest point by under 5 mm
-SLOWER = (1.0, 0.6, 0.3)  # shares of the speed that are tried before standing
+SHUFFLE = 0.14  # m/s inside someone's personal space
+SET_OFF_SPEED = 0.6  # m/s at which someone may have come nearer unseen
+MISSED_SCANS = 0.35  # s without one, after which those who stood may have set off
 FULL_SPEED_AT = 0.75  # of the way to the safety margin, which routes cut by the last quarter
 
 
@@ -45,23 +47,33 @@ def horizon(v: float, age: float, margins: Margins) -> float:
             + v * v / (2 * margins.braking))
 
 
-def speed_among(walkers: list[Mover], v: float, pose: Pose, late: float, period: float,
-                margins: Margins) -> float:
-    """Return v (m/s), or the highest of a few lower speeds, at which no walker can be struck.
+def speed_among(around: Surroundings, v: float, pose: Pose, period: float, margins: Margins,
+                personal_space: float) -> float:
+    """Return v (m/s), or the highest of a few lower speeds, that is safe and polite among movers.
 
     Until the robot could stand, at T = period + reaction_time + v / braking, its front half F(t)
-    must stay clear of each walker, whose position p and velocity q were seen `late` s before:
+    must stay clear of each mover, whose position p and velocity q were seen L seconds before:
 
-        distance(F(t), p + q (t + late ± STRIDE_TIME)) > radius + σ (t + late),  0 ≤ t ≤ T
+        distance(F(t), p + q (t + L ± STRIDE_TIME)) > radius + σ (t + L),  0 ≤ t ≤ T
+
+    Above `SHUFFLE` it must also keep `personal_space` (m) from those who are sure. One who stands
+    has an outline instead of σ, unless scans have been missed. One who follows is not heeded,
+    since slowing down would only bring them nearer.
     """
-    back, body = pose.facing.conjugate(), margins.robot_radius
+    back, body, late = pose.facing.conjugate(), margins.robot_radius, around.age + around.delay
+    missed = around.age > MISSED_SCANS
     local = [((each.position - pose.position) * back, each.velocity * back, each.radius,
-              each.uncertainty) for each in walkers]
-    for speed in (v * share for share in SLOWER):
+              each.uncertainty or SET_OFF_SPEED * (missed and each.sure), each.sure)
+             for each in around.movers]
+    for speed in (v, *(each for each in (SHUFFLE, SHUFFLE / 2) if each < v)):
         reacting = period + margins.reaction_time
         total = reacting + speed / margins.braking
         travel = speed * (reacting + total) / 2
-        if all(_clear_of(*walker, late, total, travel, body) for walker in local):
+        if all((not sigma or _clear_of(place, velocity, radius, sigma, late, total, travel, body))
+               and (speed <= SHUFFLE or not sure or _clear_of(
+                   place, velocity, radius + personal_space + SET_OFF_SPEED * late, 0, late, total,
+                   0, body))
+               for place, velocity, radius, sigma, sure in local):
             return speed if speed >= CREEP else 0.0
     return 0.0
 
@@ -75,6 +87,10 @@ def _clear_of(place: complex, velocity: complex, radius: float, sigma: float, la
     for step in range(steps + 1):
         time = (total + 2 * STRIDE_TIME) * step / steps - STRIDE_TIME
         x, y = (there := place + velocity * (time + late)).real, abs(there.imag)
+        if x < -body:
+            continue
+        if x < -body / 2 and y < body:  # it will run into the robot's back, whatever that does
+            return True
         # The front half sweeps a strip with a round end.
         gap = (math.hypot(max(x - travel, 0), y) - body if x > 0
                else math.hypot(x, max(y - body, 0)))

@@ -2,18 +2,14 @@
 from typing import NamedTuple
 
 from hybrid_nav_ros.driving import wheels
-from hybrid_nav_ros.driving.giving_way import GivingWay, Way
-from hybrid_nav_ros.driving.guard import Guard, speed_among, squeeze_speed
+from hybrid_nav_ros.driving.giving_way import GivingWay, Way, follows
+from hybrid_nav_ros.driving.guard import SHUFFLE, Guard, speed_among, squeeze_speed
 from hybrid_nav_ros.driving.wheels import STOP, Command
 from hybrid_nav_ros.perception.surroundings import Mover, Surroundings
 from hybrid_nav_ros.settings.groups import Margins, PeopleSettings, WheelSettings
 
 SMOOTH_DELAY = 0.7  # s: beyond this round trip the robot slows, to look no further ahead
 SLOW_TURN = 0.5  # rad/s: a stopped robot that turns less is not turning away from anything
-CLOSE_SPEED = 0.14  # m/s inside someone's personal space: a shuffle
-SET_OFF_SPEED = 0.6  # m/s that anyone may have come nearer unseen, over a slow link
-MISSED_SCANS = 0.35  # s without one, after which those who stood may have set off
-CLOSING_TIME = 0.5  # s ahead at which that space is judged, which is about the time to slow
 
 
 class Move(NamedTuple):
@@ -46,8 +42,6 @@ class Pilot:
         else:
             wanted = STOP if u is None else wheels.steer(u, yaw, self._gamma, limits)
         top = min(top, squeeze_speed(around.clearance, top, self._margins))
-        if any(mover.sure and self._is_close(mover, around) for mover in around.movers):
-            top = min(top, CLOSE_SPEED)
         wanted = Command(min(wanted.v, top), wanted.w)
         self._rolling = max(last.v, self._rolling - limits.max_acceleration * elapsed)
         return self._guarded(wheels.within_acceleration(
@@ -56,7 +50,8 @@ class Pilot:
     def _choose_way(self, u: complex | None, awaited: Mover | None, speed: float,
                     around: Surroundings) -> Way | None:
         heading = u / abs(u) if u else around.pose.facing
-        movers = [mover for mover in around.movers if mover.sure and (mover.uncertainty or u)]
+        movers = [mover for mover in around.movers if mover.sure and (mover.uncertainty or u)
+                  and not follows(mover, around.pose.position, heading, speed if u else 0)]
         if awaited:
             heading, movers = -awaited.velocity / abs(awaited.velocity), [*movers, awaited]
         if not movers:
@@ -64,30 +59,19 @@ class Pilot:
         return self._giving_way.choose(heading, abs(u or 0) / self._gamma, speed, movers, around,
                                        self._people, self._margins)
 
-    def _is_close(self, mover: Mover, around: Surroundings) -> bool:
-        """Tell whether the robot is about to be heading into someone's personal space."""
-        pose, late = around.pose, around.age + around.delay
-        room = (self._margins.robot_radius + mover.radius + self._people.personal_space
-                + SET_OFF_SPEED * late)
-        places = ((mover.position + mover.velocity * time - pose.position) / pose.facing
-                  for time in (late, late + CLOSING_TIME))
-        return any(abs(place) < room and place.real > -mover.radius / 3 for place in places)
-
     def _guarded(self, command: Command, turning: float, around: Surroundings) -> Move:
-        limits, unseen = self._limits, around.age > MISSED_SCANS
-        walkers = [mover if mover.uncertainty else mover._replace(uncertainty=SET_OFF_SPEED)
-                   for mover in around.movers if mover.uncertainty or unseen]
+        limits = self._limits
         limit = unhindered = min(command.v, self._guard.speed_limit(
             command, around.pose, around.near, around.age + self._period, self._margins))
         capped = unhindered < command.v
-        if walkers and limit:
-            limit = speed_among(walkers, limit, around.pose, around.age + around.delay,
-                                self._period, self._margins)
+        if around.movers and limit:
+            limit = speed_among(around, limit, around.pose, self._period, self._margins,
+                                self._people.personal_space)
         if command.v > limit:
             command = wheels.within_wheel_speeds(Command(limit, command.w), limits)
             if command.v > limit:  # the wheels cannot go as slowly as is safe
                 command = wheels.within_wheel_speeds(Command(0.0, turning), limits)
-            if limit < unhindered and self._rolling > limit + CLOSE_SPEED / 2:
+            if limit < unhindered and self._rolling > limit + SHUFFLE / 2 and limit < SHUFFLE:
                 command = Command(command.v, 0.0)  # a turn would leave one wheel unbraked
         return Move(Command(min(command.v, limits.max_linear_speed), command.w),
                     capped and command.v == 0 and abs(turning) < SLOW_TURN,

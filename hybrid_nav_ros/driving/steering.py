@@ -20,7 +20,7 @@ from hybrid_nav_ros.law.regions import Manoeuvre
 from hybrid_nav_ros.law.registry import CONTROLLERS
 from hybrid_nav_ros.law.scene import Scene
 from hybrid_nav_ros.perception.discs import Discs
-from hybrid_nav_ros.perception.marks import RIM
+from hybrid_nav_ros.perception.figures import RIM
 from hybrid_nav_ros.perception.surroundings import Mover, Surroundings
 from hybrid_nav_ros.plane import NO_POINTS, Mask, Points, to_rows
 from hybrid_nav_ros.planning.detour import Detour

@@ -26,8 +26,8 @@ class TwoWayGuard:
         pose = around.pose._replace(yaw=around.pose.yaw + math.pi * (v < 0))
         speed = min(abs(v), top, self._guard.speed_limit(
             Command(abs(v), w), pose, around.near, around.age + period, limits))
-        if speed and (walkers := [mover for mover in around.movers if mover.uncertainty]):
-            speed = speed_among(walkers, speed, pose, around.age + around.delay, period, limits)
+        if speed and around.movers:
+            speed = speed_among(around, speed, pose, period, limits, limits.personal_space)
         if speed < min(abs(v), limits.min_wheel_speed):  # the wheels cannot go so slowly
             speed = 0.0
         return Command(math.copysign(speed, v) if speed else 0.0, w)

@@ -41,11 +41,11 @@ class PoseTrack:
     @property
     def latest(self) -> float:
         """When the last pose was measured."""
-        return self._poses[-1][0] if self._poses else -math.inf
+        return self._poses[-1][0] + self.clock.jitter if self._poses else -math.inf
 
-    def add(self, odometry: Odometry, now: float) -> bool:
-        """Take a usable pose, and tell whether it is further from the last than driving can be."""
-        pose, jumped = odometry.pose, False
+    def add(self, odometry: Odometry, now: float) -> Pose | None:
+        """Take a usable pose. If it has jumped, return the move that would undo the jump."""
+        pose, last, jumped = odometry.pose, ORIGIN, False
         if self._poses:
             last, stamp_gap = self._poses[-1][1], odometry.stamp - self.clock.stamp
             gap = max(now - self.clock.arrival, stamp_gap if stamp_gap < OUTAGE else 0)
@@ -60,12 +60,13 @@ class PoseTrack:
         time = self.clock.measured(odometry.stamp, now)
         while self._poses and (jumped or self.latest >= time):
             self._poses.pop()
-        self._poses.append((time, pose))
+        self._poses.append((time - self.clock.jitter, pose))
         self.v = odometry.v if abs(odometry.v) <= FASTEST else 0.0
         self.w = odometry.w if abs(odometry.w) <= FASTEST_TURN else 0.0
-        return jumped
+        return last.compose(pose.inverse()) if jumped else None
 
     def at(self, time: float) -> Pose:
+        time -= self.clock.jitter
         after, later = self._poses[-1]
         if time >= after:
             return later.advanced(self.v, self.w, time - after) if time > after else later

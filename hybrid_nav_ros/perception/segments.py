@@ -6,8 +6,8 @@ import numpy as np
 from hybrid_nav_ros.perception.view import View
 from hybrid_nav_ros.plane import NO_POINTS, Floats, Indices, Mask, Points
 
-SPIKE_BEAMS = 3  # the widest false hit: the driver spreads one sample over three bins
-NEIGHBOUR_BEAMS = 3  # returns this close in angle are side by side, despite a short dropout
+SPIKE_BEAMS = 3  # the widest false hit, or short dropout: the driver spreads a sample over 3 bins
+LEAST_LEG = 0.055  # m across: an ankle. A chair's legs are thinner, and often return nothing
 LEAST_GRAZING_GAP = 0.25  # m: the robot plans through no smaller gap
 MOST_GRAZING_GAP = 0.9  # m: one point in the middle would not close a wider one
 GRAZING_GROWTH = 1.6  # the most that one gap exceeds the last on a flat wall
@@ -32,35 +32,32 @@ def split(points: Points, gaps: float | Floats) -> tuple[Indices, Indices, Indic
 class Runs(NamedTuple):
     """A view's points, cut wherever two neighbours cannot be on one surface."""
 
-    order: Indices  # these three as `split` gives them
-    starts: Indices
+    of_point: Indices  # the run that each point is in
     counts: Indices
     first: Indices  # each run's first point
     last: Indices
+    behind: Mask  # it may go on behind a nearer neighbour
 
 
 def find_runs(view: View) -> Runs:
-    order, starts, counts = split(view.points, 0.03 + (0.02 + 2 * abs(view.step)) * view.distances)
-    return Runs(order, starts, counts, order[starts], order[starts + counts - 1])
+    beams, distances = view.beams, view.distances
+    order, starts, counts = split(view.points, 0.03 + (0.02 + 2 * abs(view.step)) * distances)
+    of_point = np.empty(len(order), np.intp)
+    of_point[order] = np.arange(len(starts)).repeat(counts)
+    ends = order[np.array([starts, starts + counts - 1])]
+    neighbours = (ends + [[-1], [1]]) % max(len(order), 1)
+    behind = ((np.abs(beams[ends] - beams[neighbours]) <= SPIKE_BEAMS)
+              & (distances[neighbours] < distances[ends]))
+    return Runs(of_point, counts, ends[0], ends[1], behind[0] | behind[1])
 
 
-def find_spikes(view: View, runs: Runs) -> Mask:
+def find_spikes(runs: Runs) -> Mask:
     """Mark returns that may be false: a few beams that stand alone or in front of the rest.
 
     A thin pole looks the same, until it is seen again. A wall at a grazing angle also breaks into
     short runs, but each lies between a nearer neighbour and a farther one.
     """
-    spikes = np.zeros(len(view.points), bool)
-    order, starts, counts, first, last = runs
-    narrow = counts <= SPIKE_BEAMS
-    if not narrow.any():
-        return spikes
-    behind = np.zeros(len(starts), bool)
-    for end, neighbour in ((first, first - 1), (last, (last + 1) % len(spikes))):
-        behind |= ((np.abs(view.beams[end] - view.beams[neighbour]) <= NEIGHBOUR_BEAMS)
-                   & (view.distances[neighbour] < view.distances[end]))
-    spikes[order] = (narrow & ~behind).repeat(counts)
-    return spikes
+    return ((runs.counts <= SPIKE_BEAMS) & ~runs.behind)[runs.of_point]
 
 
 def grazing_midpoints(view: View) -> Points:

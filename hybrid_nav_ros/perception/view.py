@@ -1,5 +1,4 @@
 """From a scan to points in the odometry frame."""
-import cmath
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,21 +6,21 @@ from functools import cached_property
 import numpy as np
 
 from hybrid_nav_ros.perception.odometry import PoseTrack
-from hybrid_nav_ros.perception.scan import Scan, range_noise
+from hybrid_nav_ros.perception.scan import Scan
+from hybrid_nav_ros.perception.sight import Sight, Verdict
 from hybrid_nav_ros.plane import Floats, Indices, Mask, Points, Pose
 from hybrid_nav_ros.settings.groups import SensorSettings
 
-TURN_BLUR = 2.4  # m·rad/s: at this range times turning rate, 25 ms of timing error is 6 cm
+TIMING_ERROR = 0.025  # s by which a scan and the poses may be out of step
+MOST_SMEAR = 0.06  # m: returns that a turn could misplace by more are left out
 TOO_CLOSE_GAP = 0.01  # m from the body: where a reading that is too close could be, at worst
-TURN_SLACK = 0.1  # of an angle turned: the LiDAR's clock and the base's differ a little
-LONGEST_TURN = 1.5  # rad: by then the turn is at its full rate, and the error grows no more
 BIAS_RANGE = 6.0  # m: a range bias is not extrapolated beyond what rooms show of it
 LEAST_REACH = 2.5  # m that are used however fast the robot turns
 
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """One scan in the odometry frame. Beam i leaves `origin` at bearing `first` + i `step`."""
+    """One scan, placed. Beam i leaves `origin` at bearing `first` + i `step`."""
 
     time: float  # s, when the sweep ended
     body: Pose  # midway through it
@@ -38,63 +37,43 @@ class View:
     points: Points  # their returns
     distances: Floats  # their ranges
 
-    @cached_property
-    def clear(self) -> Floats:
-        """How far each beam and both its neighbours see, so that no edge counts as seen through.
+    @property
+    def blur(self) -> float:
+        """By how much (rad) turning may have misplaced the beams."""
+        return TIMING_ERROR * abs(self.turning)
 
-        A last entry of 0 serves where no beam passes.
-        """
-        ranges, clear = self.ranges, np.zeros(len(self.ranges) + 1)
-        np.minimum(np.minimum(ranges[:-2], ranges[2:]), ranges[1:-1], out=clear[1:-2])
-        return clear
+    @cached_property
+    def sight(self) -> Sight:
+        return Sight(self.origin, self.first, self.step, self.ranges, self.blur)
 
     def seen_from(self, frame: Pose) -> 'View':
         """Return this view, given in `frame`, in the frame that `frame` is given in."""
         return replace(self, body=frame.compose(self.body), origin=frame.place(self.origin),
                        first=self.first + frame.yaw, points=frame.place(self.points))
 
-    def without(self, rows: Indices, blind: bool = True) -> 'View':
-        """Return this view without these of its points; if `blind`, their beams read nothing."""
+    def without(self, rows: Indices) -> 'View':
+        """Return this view with no return on the beams of these of its points."""
         ranges, kept = self.ranges.copy(), np.ones(len(self.beams), bool)
-        ranges[self.beams[rows]] *= not blind
-        kept[rows] = False
+        ranges[self.beams[rows]], kept[rows] = 0, False
         return replace(self, ranges=ranges, beams=self.beams[kept], points=self.points[kept],
                        distances=self.distances[kept])
 
-    def passes(self, points: Points) -> Mask:
-        """Mark the places that this view's beams went clean through."""
-        offsets = points - self.origin
-        clear = self.clear[self.beam_towards(offsets)]
-        return clear > np.abs(offsets) + 0.08 + range_noise(clear)
+    def less_too_close(self) -> tuple['View', Points]:
+        """Return this view without its readings of "too close", and where those could be."""
+        if not self.scan.has_too_close:
+            return self, self.points[:0]
+        rows = (self.scan.ranges[self.beams] == -math.inf).nonzero()[0]
+        return self.without(rows), self.points[rows]
 
-    def is_free(self, beam: int, slack: float, distance: float) -> bool:
-        """Tell whether no return within `slack` (rad) of a beam is nearer than `distance` (m)."""
-        side = math.ceil(slack / abs(self.step))
-        ranges = self.ranges.take(np.arange(beam - side, beam + side + 1), mode='wrap').tolist()
-        return beam < len(self.ranges) and min(filter(None, ranges), default=math.inf) > distance
+    def unexplained(self, too_close: Points, known: Points) -> Points:
+        """Return those such readings that no known point, within a cell or so, accounts for."""
+        inside = known[np.abs(known - self.origin) < self.scan.nearest + 0.05] - self.origin
+        apart = np.angle((too_close[:, None] - self.origin) * inside.conj())
+        return too_close[~(np.abs(apart) < 0.2).any(axis=1)]
 
-    def sees_past(self, place: complex, margin: float, slack: float, sure: bool = False) -> bool:
-        """Tell whether all is free to `margin` (m) beyond a place; if `sure`, by a return there."""
-        beam, distance = self.beam_to(place), abs(place - self.origin)
-        return (not sure or self.clear[beam] > 0) and self.is_free(beam, slack, distance + margin)
-
-    def beam_to(self, place: complex) -> int:
-        """Return the beam that passes one place; len(ranges) if none does."""
-        index = (cmath.phase(place - self.origin) - self.first) / self.step + 0.5
-        return min(int(index % (math.tau / abs(self.step))), len(self.ranges))
-
-    def beam_towards(self, offsets: Points) -> Indices:
-        """Return the beam that passes each offset from the origin; len(ranges) where none does."""
-        per_turn = math.tau / abs(self.step)
-        start = (self.first / self.step - 0.5) % per_turn
-        index = np.arctan2(offsets.imag, offsets.real) / self.step - start
-        index -= per_turn * np.floor(index / per_turn)
-        return np.minimum(index.astype(np.intp), len(self.ranges))
-
-
-def turn_slack(earlier: View, later: View) -> float:
-    """Return by how much (rad) two views may be misaligned, because the robot turned between."""
-    return TURN_SLACK * min(abs(later.body.yaw - earlier.body.yaw), LONGEST_TURN)
+    def passes(self, points: Points, margin: float = 0.08) -> Mask:
+        """Mark the places that this view shows free, with `margin` (m) to spare."""
+        return self.sight.of(points, margin) == Verdict.FREE
 
 
 def _fan(first: float, step: float, count: int) -> Points:
@@ -119,8 +98,9 @@ def place_scan(scan: Scan, end: float, track: PoseTrack, mount: Pose,
     first = mean_yaw - spread / 2 + mount.yaw + scan.angle_min
     step = scan.angle_increment + spread / (len(scan.ranges) - 1) or scan.angle_increment
     origin = body.compose(mount).position
-    turning = turned / sweep if sweep else track.w
-    reach = min(sensor.max_range, max(TURN_BLUR / max(abs(turning), 1e-3), LEAST_REACH))
+    turning = (after.yaw - track.at(end - 4 * TIMING_ERROR).yaw) / (4 * TIMING_ERROR)
+    sharp = MOST_SMEAR / TIMING_ERROR / max(abs(turning), 1e-3)
+    reach = min(sensor.max_range, max(sharp, LEAST_REACH))
 
     ranges = np.where(scan.valid, scan.ranges, 0).astype(float)
     if bias:

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from trips import ROOM, arrive, box, start, tamper, watch
 
+from hybrid_nav_ros.perception.surroundings import Source
+
 OPEN = {'start': [0, 0, 0], 'goal': [3, 0], 'polygons': [ROOM]}
 FURNISHED = {**OPEN, 'polygons': [ROOM, box(1.5, -0.8, 1.8, 0.5)]}
 CORRIDOR = {**OPEN, 'polygons': [box(-30, -0.6, 30, 0.6)]}
@@ -90,7 +92,8 @@ def test_wall_of_glass_is_followed_once_each_way_and_given_up():
 def test_nothing_else_leaves_a_pane_behind(entries):
     run = start({**OPEN, **entries})
     arrive(run)
-    known = run.navigator.snapshot().surroundings.known
+    around = run.navigator.snapshot().surroundings
+    known = around.known[around.sources != Source.TOES]
     assert max(map(run.simulation.world.distance, known[np.abs(known - 1.5) < 1.3]),
                default=0) < 0.1
 

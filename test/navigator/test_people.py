@@ -6,8 +6,6 @@ import pytest
 from crowds import swap
 from trips import ROOT, arrive, box, start, watch
 
-from hybrid_nav_ros.perception.people.blobs import Part
-from hybrid_nav_ros.perception.people.track import Track
 from hybrid_nav_ros.settings.parameter_files import read_parameter_file
 
 HALL = {'start': [0, 0, 0], 'goal': [4, 0], 'polygons': [box(-3, -4, 9, 4)]}
@@ -108,16 +106,6 @@ def test_furniture_is_nobody(discs):
         run.step()
         assert not movers(run)
     assert arrive(run).length < 4.02
-
-
-def test_what_turns_out_to_be_a_glint_is_no_longer_someone():
-    track = Track(1j, 0j, 0)
-    for step in range(1, 30):  # it comes nearer, and then slides along beside the robot
-        robot = max(step - 10, 0) * 0.04 + 0j
-        track.predict(step * 0.13)
-        track.correct([Part(robot + 1j - min(step, 10) * 0.05j, 0.04, 0.04, False, True)], robot, 0)
-        assert track.confirmed or step != 10
-    assert not track.confirmed
 
 
 def test_it_waits_beside_a_doorway_for_someone_to_come_out():

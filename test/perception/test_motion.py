@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hybrid_nav_ros.perception.people.motion import Motion
+from hybrid_nav_ros.perception.tracking.motion import Motion
 
 
 def test_filter_agrees_with_the_textbook_matrices():

@@ -8,8 +8,8 @@ from trips import ONE_DISC, ROOM, box
 from hybrid_nav_ros.errors import ScanError
 from hybrid_nav_ros.navigator import Navigator, Odometry, Parameters, Pose, Scan
 from hybrid_nav_ros.perception.discs import find_discs
-from hybrid_nav_ros.perception.memory import MAX_POINTS
 from hybrid_nav_ros.perception.scan import check_scan
+from hybrid_nav_ros.perception.store import MAX_POINTS
 from hybrid_nav_ros.perception.timing import ArrivalClock
 from hybrid_nav_ros.sim.lidar import MOUNTS, PERIOD, Lidar
 from hybrid_nav_ros.sim.quirks import Quirks

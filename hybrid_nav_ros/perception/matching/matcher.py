@@ -53,9 +53,9 @@ class Matcher:
         """The robot may have been moved: check that at the next view, or when it next drives."""
         self._unverified, self._matched = True, None if at_once else self._matched
 
-    def rebase(self, odometry_frame: Pose) -> None:
-        """Take the place of an odometry frame that has begun afresh."""
-        self.odometry_frame, self._wheels = odometry_frame, None
+    def rebase(self, jump: Pose) -> None:
+        """Take the place, in the old odometry frame, of one that has begun afresh."""
+        self.odometry_frame, self._wheels = self.odometry_frame.compose(jump), None
         self.distrust(at_once=True)
 
     def update(self, view: View, is_still: Callable[[Points], Mask]) -> Match:

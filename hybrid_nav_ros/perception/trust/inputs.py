@@ -1,5 +1,7 @@
 """Scans and poses as they arrive: whether they can be trusted, and the views that they give."""
 import math
+from collections import deque
+from statistics import median
 
 from hybrid_nav_ros.errors import ScanError
 from hybrid_nav_ros.perception.matching.calibration import Errors
@@ -26,14 +28,15 @@ class Inputs:
         self._scan_trouble = self._odometry_trouble = ''
         # The first view with the latest ranges, those ranges, and when it arrived.
         self._original: tuple[View, bytes, float] | None = None
+        self._jitters: deque[float] = deque(maxlen=100)  # s, of the scans against the poses
         self._frozen = False
         self._view_time = -math.inf
 
-    def add_odometry(self, odometry: Odometry, now: float) -> bool:
-        """Take a pose, and tell whether it jumped."""
+    def add_odometry(self, odometry: Odometry, now: float) -> Pose | None:
+        """Take a pose. If it jumped, return the new odometry frame's place in the old one."""
         self._odometry_trouble = (
             '' if odometry.usable else 'its pose is not finite, or its quaternion is zero')
-        return odometry.usable and self.track.add(odometry, now)
+        return self.track.add(odometry, now) if odometry.usable else None
 
     def add_scan(self, scan: Scan, now: float, mount: Pose, sensor: SensorSettings) -> None:
         try:
@@ -51,6 +54,9 @@ class Inputs:
         if pending is None or pending[1] - self.track.latest > LONGEST_EXTRAPOLATION:
             return None
         scan, end, mount = pending
+        # How much later scans come than poses does not vary, though either's quickest message does.
+        self._jitters.append(self._scan_clock.jitter - self.track.clock.jitter)
+        end += median(self._jitters) - self._jitters[-1]
         view = place_scan(scan, end - errors.lateness, self.track, mount, sensor, errors.bias)
         ranges = scan.ranges.tobytes()
         if self._original is None or ranges != self._original[1]:

@@ -26,6 +26,11 @@ class Motion:
         self._variances = (pp + step * (2 * pv + step * vv) + jerk * step ** 3 / 3,
                            pv + step * vv + jerk * step ** 2 / 2, vv + jerk * step)
 
+    def doubt(self, velocity_error: float) -> None:
+        """Allow that the velocity may have changed by this much (m/s) all at once."""
+        pp, pv, vv = self._variances
+        self._variances = pp, pv, max(vv, velocity_error ** 2)
+
     def correct(self, position: complex, error: float) -> None:
         """Take a measured position, with its standard deviation (m)."""
         pp, pv, vv = self._variances

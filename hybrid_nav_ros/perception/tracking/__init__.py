@@ -1,0 +1,1 @@
+"""Finding and following whatever moves, of any size."""
