@@ -49,8 +49,12 @@ def find_features(view: View, still: Mask) -> Features:
     first, last = runs.searchsorted(runs), runs.searchsorted(runs, 'right') - 1
     before, behind, after, beyond = (points[np.minimum(np.maximum(rows + step, first), last)]
                                      for step in (-1, -2, 1, 2))
-    tangents = after - before + 2 * (beyond - behind)
-    normals = 1j * tangents / (np.abs(tangents) + 1e-9)
+    # Of the circle through a point and two others. A chord would be askew at the ends of an arc,
+    # and so turn the pose a little at each round thing that is passed.
+    one, other = np.where(rows == first, after, behind), np.where(rows == last, before, beyond)
+    tangents = (other - points) * (points - one) * (other - one).conj()
+    tangents = np.where(tangents == 0, beyond - behind, tangents)
+    normals = 1j * tangents / (np.abs(tangents) + 1e-15)
     normals *= -np.sign((normals * points.conj()).real)
     long = np.abs(beyond - behind) > 1.2 * SPACING
     flat = np.abs(((points - (before + after) / 2) * normals.conj()).real) < CORNER
