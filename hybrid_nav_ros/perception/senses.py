@@ -173,6 +173,8 @@ class Senses:
             self._forget_returns()
         if sensor.scan_matching:
             self.odometry_frame = self._matcher.odometry_frame
+            if match.misplaced_since is not None:
+                self._tracker.retract(match.misplaced_since)
             here = self.odometry_frame.compose(view.body)
             if match.shift and moved(here, match.shift.compose(here), CELL / 2, CELL / 8):
                 self._store.move(match.shift, match.since)

@@ -2,7 +2,13 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hybrid_nav_ros.perception.matching.alignment import LEAST_SUPPORT, Fit, Reference
+from hybrid_nav_ros.perception.matching.alignment import (
+    KERNEL,
+    LEAST_SUPPORT,
+    LEVER,
+    Fit,
+    Reference,
+)
 from hybrid_nav_ros.perception.matching.calibration import Calibration
 from hybrid_nav_ros.perception.matching.features import SPACING, Features, find_features
 from hybrid_nav_ros.perception.matching.keyframes import Keyframes
@@ -24,6 +30,7 @@ class Match(NamedTuple):
 
     slipping: bool = False  # the wheels turn, but the robot stands
     lost: bool = False  # the robot is not where it was taken to be, so the keyframes are dropped
+    misplaced_since: float | None = None  # s: the wheels skidded, so the views since are astray
     shift: Pose | None = None  # by which all must be moved that was seen...
     since: float = 0.0  # ...since this time (s)
 
@@ -83,7 +90,7 @@ class Matcher:
         last, was = self._matched or (view, pose)
         step = last.body.inverse().compose(view.body)
         self.mount.check(features, view.body, view.mount)
-        reference, share, lost = self._keyframes.reference, 0.0, False
+        reference, share, lost, guess = self._keyframes.reference, 0.0, False, pose
         if len(features.points) < 5:
             self._supported = False
             return pose, Match()
@@ -108,8 +115,9 @@ class Matcher:
         slipping = self._slipped > 1.2 * STEP
         self._slipped *= not slipping
         shift = self._keep(view, features, pose, share)
+        astray = last.time if moved(guess, pose, KERNEL, KERNEL / LEVER) else None
         return (shift.compose(pose) if shift else pose,
-                Match(slipping, lost, shift, self._keyframes.recent[0].time))
+                Match(slipping, lost, astray, shift, self._keyframes.recent[0].time))
 
     def _fit(self, reference: Reference, features: Features, guess: Pose, prior: Floats,
              travel: float) -> Fit:

@@ -39,6 +39,10 @@ class Changes:
     def __init__(self) -> None:
         self._earlier: deque[tuple[View, Points]] = deque(maxlen=VIEWS)  # with their solid pieces
 
+    def retract(self, since: float) -> None:
+        while self._earlier and self._earlier[-1][0].time > since:
+            self._earlier.pop()
+
     def find(self, view: View, runs: Runs, store: Store, glints: Mask) -> Pieces:
         rows = ((view.distances < RANGE) & ~glints).nonzero()[0]
         rows = rows[~store.has_stood(view.points[rows])]

@@ -41,7 +41,7 @@ class Track:
     def __init__(self, sighting: Sighting, time: float) -> None:
         self.motion = Motion(sighting.middle, ERROR[1], 1.0)
         self.score, self.start, self.half_width = 1.0, sighting.middle, HALF_STANCE
-        self.seen = self._time = self._moved = time
+        self.born = self.seen = self._time = self._moved = time
         self._middle, self._solid = sighting.middle, sighting.solid
 
     @property

@@ -36,6 +36,11 @@ class Tracker:
         for track in self._tracks:
             track.motion.position = shift.place(track.position)
 
+    def retract(self, since: float) -> None:
+        """Take back what was concluded from the views `since` (s), which were misplaced."""
+        self._changes.retract(since)
+        self._tracks = [track for track in self._tracks if track.born <= since]
+
     def update(self, view: View, runs: Runs, glints: Mask) -> Mask:
         """Take a view, less its `glints`, and mark its points that are on movers."""
         pieces = self._changes.find(view, runs, self._store, glints)
