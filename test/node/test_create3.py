@@ -245,3 +245,13 @@ def test_hazards_are_as_reliable_as_their_publisher_and_their_absence_is_told(st
         rig.node.create_publisher(HazardDetectionVector, 'relayed', qos)
         rig.until(lambda kind=kind: reliabilities() == [kind])
     assert rig.diagnostics()['warnings'] == 'none'
+
+
+def test_a_late_first_report_of_being_docked_ends_no_trip(start_rig):
+    rig = start_rig(scenario=OPEN, goal=[3, 0], undock=False, max_linear_speed=0.03)
+    status = rig.publisher(DockStatus, 'dock_status')
+    for docked in (False, True):
+        status.publish(DockStatus(is_docked=docked))
+        rig.settle()
+        rig.run(0.3)
+    assert 'sent to its dock' not in rig.log

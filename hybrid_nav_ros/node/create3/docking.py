@@ -11,6 +11,7 @@ from hybrid_nav_ros.node.qos import NEWEST
 
 STATUS_WAIT = 5.0  # s for a first dock_status from a base that publishes it
 UNDOCK_WAIT = 45.0  # s: several times what undocking takes
+APPROACH = 0.05  # m: a robot that has driven less since the start did not come to its dock
 DOCK_WAIT = 120.0  # s: likewise, with a search for the dock's beams
 
 
@@ -48,8 +49,10 @@ class Docking:
             self.berth.note_docked()
         elif not self.docked:
             self.berth.watch_leaving()
+        # Gazebo's base first says that it is not docked, though it has been all along.
+        drove_in = was_docked is False and self._navigator.snapshot().drift.travelled > APPROACH
         return ((self.dock.began and not self.dock.ours)
-                or (arrived and was_docked is False and not was_docking))
+                or (arrived and drove_in and not was_docking))
 
     def before_step(self, elapsed: float, wants_to_drive: bool) -> None:
         navigator, undock = self._navigator, self._undock
