@@ -74,7 +74,7 @@ def speed_among(around: Surroundings, v: float, pose: Pose, period: float, margi
                    place, velocity, radius + personal_space + SET_OFF_SPEED * late, 0, late, total,
                    0, body))
                for place, velocity, radius, sigma, sure in local):
-            return speed if speed >= CREEP else 0.0
+            return speed
     return 0.0
 
 

@@ -148,6 +148,11 @@ def test_someone_who_overtakes_closely_is():
     assert among([Mover(-0.6 + 0.4j, 1.3 + 0j, 0.3, 0.3)], 0.2) == 0
 
 
+def test_setting_off_slowly_is_not_blamed_on_someone_far_away():
+    around = Surroundings(HOME, HOME, age=0.1, movers=(Mover(4 + 0j, 0j, 0.3, 0.7),))
+    assert speed_among(around, 0.01, HOME, 0.05, DEFAULTS, 0.3) == 0.01
+
+
 def test_personal_space_is_entered_at_a_shuffle():
     standing = [Mover(0.6 + 0.3j, 0j, 0.3, 0.0, standing=True)]
     assert (among(standing, 0.1, 0.3), among(standing, 0.1, 0)) == (0.14, 0.3)
