@@ -149,3 +149,37 @@ def test_parked_robot_gets_room_for_its_body(yaw):
 @pytest.mark.parametrize('kind', ['corridor', 'doorway', 'room'])
 def test_robots_swap_places(kind):
     assert arrive(start(swap(kind, 0)), clearance=0.03).duration < 60
+
+
+@pytest.mark.parametrize('size, pace', [([1, 0.6], 0.8), ([2.1, 0.95], 0.7)], ids=['cart', 'bed'])
+def test_a_cart_met_head_on_is_stepped_aside_for(size, pace):
+    run = start({**HALL, 'carts': [{'track': [[1, 8, 0], [1 + 10 / pace, -2, 0]], 'size': size}]})
+    assert arrive(run).bumped == 0
+
+
+def test_it_does_not_slow_down_for_someone_who_follows():
+    rows = watch(start(hall([[0, -2.2, 0], [2, -0.3, 0], [12, 2.7, 0]])), until=11)
+    assert min(command.v for time, command, _ in rows if time > 3) > 0.25
+
+
+def test_a_stool_never_shuts_a_way_that_the_robot_fits_through():
+    legs = [[x, y, 0.04] for x in (2, 2.3) for y in (0.32, 0.62)]
+    run = start({**HALL, 'polygons': [box(-1, -0.32, 5, 1)], 'discs': legs})
+    assert not any('giving way' in status.reason for _, _, status in watch(run))
+    arrive(run, clearance=0.06)
+
+
+@pytest.mark.parametrize('seed', range(2))
+def test_blinking_chairs_are_nobody(seed):
+    legs = [[x + dx, y + dy, 0.015] for x in (0.8, 1.7, 2.6) for y in (-1.1, 0.7)
+            for dx in (0, 0.4) for dy in (0, 0.4)]
+    run = start({**HALL, 'discs': legs}, seed, {'rough': 0.005})
+    assert np.mean(['giving way' in status.reason for _, _, status in watch(run)]) < 0.03
+
+
+def test_a_box_that_a_walker_passed_behind_is_nobody():
+    run = start(hall([[0, 2.4, -3], [5, 2.4, 3]], polygons=[*HALL['polygons'],
+                                                            box(1.8, -0.2, 2.1, 0.2)]),
+                quirks={'goal_topic': 99})
+    watch(run, until=8)
+    assert not movers(run)
