@@ -76,7 +76,7 @@ class Glass:
         glint.seen, glint.last, slide = view.time, place, abs(place - glint.place)
         travel = abs(((view.origin - glint.place) / glint.normal).imag)
         if slide > CELL and (glint.ends or (
-                view.time > glint.since + PROOF and travel > LEAST_SLIDE
+                view.time > glint.since + PROOF and min(slide, travel) > LEAST_SLIDE
                 and view.sight.of(np.array([glint.place]), SAME_PLANE)[0] > 0)):
             self._store.mark(np.linspace(glint.place, place, int(slide / CELL) + 1), Source.GLASS)
             trail = sorted([*glint.ends, glint.place, place],

@@ -47,7 +47,8 @@ class Tracker:
         centres = (pieces.firsts + pieces.lasts) / 2
         for track in self._tracks:
             track.predict(view.time)
-        shares = self._associate(centres)
+        # A wall that comes into view beside a mover is no part of it.
+        shares = self._associate(centres, pieces.whole | (pieces.arrived + pieces.departed > 0))
         new = (pieces.arrived > BIRTH) | (pieces.solid & (pieces.departed == 1)) | pieces.emerged
         for track, share in shares.items():
             was_sure, new[share] = track.sure, False
@@ -65,8 +66,8 @@ class Tracker:
         self._prune(view)
         return moving[pieces.of_point]
 
-    def _associate(self, centres: Points) -> dict[Track, list[int]]:
-        """Give each piece to the nearest track that could own it, nearest pieces first."""
+    def _associate(self, centres: Points, eligible: Mask) -> dict[Track, list[int]]:
+        """Give each eligible piece to the nearest track that could own it, the nearest first."""
         shares: dict[Track, list[int]] = {}
         if not (self._tracks and len(centres)):
             return shares
@@ -74,7 +75,7 @@ class Tracker:
             (track.position, track.half_width + GATE + min(track.motion.position_error, 1.5 * GATE))
             for track in self._tracks])
         distances = np.abs(centres - table[:, :1])
-        distances[distances > table[:, 1:].real] = np.inf
+        distances[(distances > table[:, 1:].real) | ~eligible] = np.inf
         owners, least, places = distances.argmin(axis=0), distances.min(axis=0), centres.tolist()
         for piece in least.argsort()[:np.count_nonzero(least < np.inf)].tolist():
             track = self._tracks[owners[piece]]
