@@ -74,7 +74,8 @@ class GivingWay:
         moves, most = travels[-1] * directions / heading, speed * TIMES[-1]
         lost = ((np.abs(distance - moves) - distance) / min(distance, most) if distance
                 else CHANGE_COST * np.abs(moves) / most)
-        side = -1 if people.passing_side == 'right' else 1
+        # A waiting robot passes nobody, so it takes whichever side is nearer.
+        side = (-1 if people.passing_side == 'right' else 1) * bool(distance)
         costs = (nearness(slice(None)) + CHANGE_COST * np.abs(velocities - self._last)
                  + WRONG_SIDE_COST * np.maximum(-side * DIRECTIONS.imag, 0) + lost)
         costs[1:-1][travels[-1, 1:-1] < LEAST_MOVE] = math.inf

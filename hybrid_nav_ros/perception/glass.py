@@ -33,7 +33,7 @@ class _Glint:
 
 
 class Glass:
-    """A lone return is a glint if it keeps its bearing, slides across it, and leaves nothing.
+    """A lone return is a glint if it keeps its bearing, slides smoothly, and leaves nothing.
 
     The pane is then square to that bearing. It is marked where the glint has been, and a little
     beyond each end of that, until the glint is lost there: so the robot follows a pane to its edge.
@@ -69,7 +69,8 @@ class Glass:
     def _follow(self, place: complex, view: View) -> bool:
         normal = (place - view.origin) / abs(place - view.origin)
         glint = next((each for each in self._glints if abs(normal - each.normal) < WIDEST / 3
-                      and abs(((place - each.place) / each.normal).real) < SAME_PLANE), None)
+                      and abs(((place - each.place) / each.normal).real) < SAME_PLANE
+                      and (each.ends or abs(place - each.last) < 2 * CELL)), None)
         if glint is None:
             self._glints.append(_Glint(place, normal, view.time, view.time, place))
             return False
