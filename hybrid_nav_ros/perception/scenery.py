@@ -47,7 +47,7 @@ class Scenery:
         points += (points - view.origin) * (1.5 * range_noise(distances) / distances * ~spikes)
         inferred = grazing_midpoints(view) if not_round.any() else NO_POINTS
         on_wall = np.ones(len(inferred), bool)
-        legs = leg_votes(view, runs, discs)[still]
+        legs = leg_votes(view, runs, self.tracker.discs)[still]
         store.add(np.append(inferred, points), np.append(~on_wall, spikes),
                   np.append(on_wall, not_round), np.append(~on_wall, legs))
         self._growing = len(store.obstacles) > GROWTH * before
