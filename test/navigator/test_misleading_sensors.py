@@ -54,7 +54,7 @@ def test_upside_down_lidar_stops_until_it_is_declared(heading):
     assert 'lidar_upside_down' in watch(run, until=8)[-1][2].reason
     assert abs(run.simulation.base.pose.position) < 0.5
     run.navigator.configure(run.navigator.parameters.updated({'lidar_upside_down': True}))
-    arrive(run)
+    arrive(run, clearance=0.08)  # a route cuts a corner by up to 5 cm
 
 
 @pytest.mark.parametrize('cable', [[0, 0.18], [-40, 0.2], [90, 0.19], [150, 0.22], [10, 0.28]],
