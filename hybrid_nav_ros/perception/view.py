@@ -31,16 +31,12 @@ class View:
     ranges: Floats  # of every beam; 0 for no return
     scan: Scan
     turning: float  # rad/s, of the robot
+    blur: float  # rad by which turning may have misplaced the beams
     bias: float  # 1/m: each range r has been shortened by this times r²
     reach: float  # m: returns beyond this cannot be placed well enough to use
     beams: Indices  # those with a return within reach
     points: Points  # their returns
     distances: Floats  # their ranges
-
-    @property
-    def blur(self) -> float:
-        """By how much (rad) turning may have misplaced the beams."""
-        return TIMING_ERROR * abs(self.turning)
 
     @cached_property
     def sight(self) -> Sight:
@@ -99,6 +95,9 @@ def place_scan(scan: Scan, end: float, track: PoseTrack, mount: Pose,
     step = scan.angle_increment + spread / (len(scan.ranges) - 1) or scan.angle_increment
     origin = body.compose(mount).position
     turning = (after.yaw - track.at(end - 4 * TIMING_ERROR).yaw) / (4 * TIMING_ERROR)
+    blur = TIMING_ERROR * abs(turning)
+    if not (sweep or track.w):  # a rate from poses alone is too rough to learn a lateness by
+        turning = 0.0
     sharp = MOST_SMEAR / TIMING_ERROR / max(abs(turning), 1e-3)
     reach = min(sensor.max_range, max(sharp, LEAST_REACH))
 
@@ -118,5 +117,5 @@ def place_scan(scan: Scan, end: float, track: PoseTrack, mount: Pose,
     if not outside.all():
         ranges[beams[~outside]] = 0
         beams, points, distances = beams[outside], points[outside], distances[outside]
-    return View(end, body, mount, origin, first, step, ranges, scan, turning, bias, reach,
-                beams, points, distances)
+    return View(end, body, mount, origin, first, step, ranges, scan, turning, blur, bias,
+                reach, beams, points, distances)

@@ -5,7 +5,7 @@ from statistics import fmean, median
 from hybrid_nav_ros.sim.soak.trips import Contact, Verdict
 
 TRULY = 0.2  # m from the goal within which it is truly reached
-USUAL = (0, 16)  # failures and trips of the defaults, by `hybrid-nav soak --seed 0 --trips 16`
+USUAL = (2, 100)  # failures and trips of the defaults: `hybrid-nav soak --seed 101 --trips 100`
 SURE = 0.99  # that more failures than the report calls usual are not bad luck
 
 
