@@ -19,6 +19,7 @@ from hybrid_nav_ros.plane import ORIGIN, Floats, Mask, Points, Pose, moved
 
 STEP = 0.2  # m, or rad, between matches at the most
 ALLOWED_ERROR = 0.01  # m, or rad, that the wheels may skid between matches
+SLOPPY = 0.1  # skid above which walls seem to move between matches, so no mover is left out
 LONGEST_GAP = 1.5  # s between matches while the robot moves at all
 POOR = 0.8  # of the usual share of features that fit: below it, the wheels may have lied
 WIDEST_TURN = 0.45  # rad by which they may have
@@ -73,6 +74,7 @@ class Matcher:
         pose = self.odometry_frame.compose(last).compose(self.calibration.true_step(step))
         if self._is_due(view):
             still = is_still(pose.compose(wheels.inverse()).place(view.points))
+            still |= self.calibration.skid > SLOPPY
             pose, match = self._match(view, find_features(view, still), pose)
             self._matched = view, pose
         self.odometry_frame = pose.compose(wheels.inverse())
