@@ -93,7 +93,8 @@ def test_another_robots_wildcard_is_never_taken(tmp_path):
         read(tmp_path, FILE.replace('hybrid_nav', '/robot2/**'), '/robot1/hybrid_nav')
 
 
-@pytest.mark.parametrize('name', ['paper', 'turtlebot4', 'turtlebot4_lite', 'dump'])
+@pytest.mark.parametrize('name', ['paper', 'turtlebot4', 'turtlebot4_lite', 'dump',
+                                  'turtlebot4_68c11c9'])
 @pytest.mark.parametrize('node', ['hybrid_nav', '/robot1/hybrid_nav', '/lab/tb4/hybrid_nav'])
 def test_files_stored_with_0_1_0_open_whole(name, node):
     file, warnings = ROOT / f'test/settings/stored/{name}.yaml', []
