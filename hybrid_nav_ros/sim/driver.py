@@ -89,8 +89,10 @@ class Driver:
         return 'odom' if parameters.goal and parameters.goal_frame == 'odom' else 'room'
 
     def _goals(self) -> list[Goal]:
-        parameters = self.navigator.parameters
-        return goals_of(parameters.waypoints, parameters.goal or self.robot.scenario.goal)
+        parameters, scenario = self.navigator.parameters, self.robot.scenario
+        if parameters.goal:
+            return goals_of(parameters.waypoints, parameters.goal)
+        return goals_of(parameters.waypoints or scenario.waypoints, scenario.goal)
 
     def _placed_goal(self) -> Goal:
         """Return the last goal in the scenario's coordinates."""

@@ -15,6 +15,8 @@ from hybrid_nav_ros.sim.scenario import Scenario
 MODE_COLOURS = {'direct': '#1f77b4', 'avoid': '#ff7f0e', 'detour': '#2ca02c'}
 OBSTACLE = '0.45'
 GLASS = '#6cc3e8'
+WHEELS = '#d62790'
+VISIBLE_DRIFT = 0.1  # m: the odometry's path is left out if it keeps nearer than this to the truth
 GIF_FRAMES = 160  # five to a second of a half-minute trip, so that walkers move smoothly
 
 
@@ -68,9 +70,11 @@ def plot_run(scenario: Scenario, result: Result, file: Path) -> None:
     """Write a picture of a run, or an animation if the file's name ends in .gif."""
     figure = new_figure()
     axes = draw_world(figure, scenario)
-    lines = draw_path(axes, result.path, result.modes) + actors.draw_ways(axes, scenario, result)
+    lines = [*draw_path(axes, result.path, result.modes), *_draw_odometry(axes, result, -1),
+             *actors.draw_ways(axes, scenario, result)]
+    miss = '' if result.miss is None else f', miss {result.miss:.2f} m'
     axes.set_title(plain(f'{scenario.name}: {result.outcome}, {result.length:.2f} m, '
-                         f'least clearance {result.least_clearance:.2f} m'))
+                         f'least clearance {result.least_clearance:.2f} m{miss}'))
     handles, labels = axes.get_legend_handles_labels()
     once_each = dict(zip(labels, handles))
     axes.legend(once_each.values(), once_each, loc='upper left', bbox_to_anchor=(1.02, 1),
@@ -89,9 +93,20 @@ def plot_run(scenario: Scenario, result: Result, file: Path) -> None:
 
 def _draw_frame(axes: Any, scenario: Scenario, result: Result, sample: int) -> list[Any]:
     lines = draw_path(axes, result.path[:sample + 1], result.modes[:sample + 1])
+    lines += _draw_odometry(axes, result, sample)
     if scenario.beyond_discs:  # the point robot, which has no body to draw, is never among these
         return lines + actors.draw_moment(axes, scenario, result, sample)
     return lines + axes.plot(*result.path[sample, :3, None], 'o', color='k', markersize=12)
+
+
+def _draw_odometry(axes: Any, result: Result, sample: int) -> list[Any]:
+    """Draw where the wheels alone have put the robot up to a sample, if they drift."""
+    if result.odometry is None or np.abs(result.odometry - result.path).max() < VISIBLE_DRIFT:
+        return []
+    believed = result.odometry[:sample % len(result.odometry) + 1]
+    return [*axes.plot(*believed.T, '--', color=WHEELS, linewidth=1.3,
+                       label='where the wheels\nalone say it is'),
+            *axes.plot(*believed[-1], 'o', color=WHEELS, markersize=14, fillstyle='none')]
 
 
 def _draw_plane(axes: Any, scenario: Scenario) -> None:
@@ -107,6 +122,8 @@ def _draw_plane(axes: Any, scenario: Scenario) -> None:
         axes.plot(*door.line.T, ':', color=actors.DOOR, label='door')
     for robot in scenario.robots:
         axes.plot(robot.goal[:1], robot.goal[1:], '*', color=actors.OTHER_ROBOT, markersize=9)
+    if scenario.waypoints:
+        axes.plot(scenario.waypoints[::2], scenario.waypoints[1::2], 'rx', label='waypoint')
     if scenario.floor_plan:
         walls = scenario.floor_plan.to_world(scenario.floor_plan.surface)
         axes.plot(walls.real, walls.imag, 's', markersize=0.7, color=OBSTACLE)

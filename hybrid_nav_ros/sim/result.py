@@ -42,6 +42,7 @@ class Result:
     robots: tuple['Result', ...] = ()  # the further robots' own
     began: float = 0.0  # s into the scenario, of the first sample
     miss: float | None = None  # m from the goal at the end, by the truth
+    odometry: Floats | None = None  # (samples, 2), m: the path by the TurtleBot's wheels alone
 
     @property
     def length(self) -> float:

@@ -11,8 +11,9 @@ from hybrid_nav_ros.plane import Floats, Pose
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.documents import giving_lines, mapping, naming, parse, read_text
 from hybrid_nav_ros.settings.shipped import file_or_shipped
+from hybrid_nav_ros.settings.spec import MAX_WAYPOINTS
 from hybrid_nav_ros.sim.carts import Cart, parse_carts
-from hybrid_nav_ros.sim.entries import MAX_DIMENSIONS, keyed, listed, whole_number
+from hybrid_nav_ros.sim.entries import MAX_DIMENSIONS, keyed, listed, table, whole_number
 from hybrid_nav_ros.sim.floor_plan import FloorPlan, load_floor_plan
 from hybrid_nav_ros.sim.obstacles import World
 from hybrid_nav_ros.sim.people import Person, parse_people
@@ -22,7 +23,8 @@ from hybrid_nav_ros.sim.tracks import Tracked
 
 FORMAT = 1
 SHIPPED = 'config/scenarios/*.yaml'
-PLANAR_KEYS = ('polygons', 'map', 'low_discs', 'glass', 'doors', 'people', 'robots', 'carts')
+PLANAR_KEYS = ('polygons', 'map', 'low_discs', 'glass', 'doors', 'people', 'robots', 'carts',
+               'waypoints')
 KEYS = ('format', 'name', 'start', 'goal', 'discs', *PLANAR_KEYS, 'quirks', 'expect', 'shortest',
         'seed')
 MAX_ROBOTS = 20  # each costs a whole Navigator
@@ -55,15 +57,16 @@ class Scenario:
     robots: tuple[FurtherRobot, ...] = ()
     seed: int = 0  # of the noise
     carts: tuple[Cart, ...] = ()
+    waypoints: tuple[float, ...] = ()  # before the goal: x1, y1, x2, y2, ... as in the parameter
 
     def expects(self, outcome: str) -> bool:
         return outcome in self.expect.split()
 
     @property
     def beyond_discs(self) -> list[str]:
-        """The keys of whatever else is in the world."""
+        """The keys of whatever it has besides discs, a start and a goal."""
         contents = (self.polygons, self.floor_plan, len(self.low_discs), self.glass, self.doors,
-                    self.people, self.robots, self.carts)
+                    self.people, self.robots, self.carts, self.waypoints)
         return [key for key, content in zip(PLANAR_KEYS, contents) if content]
 
     @property
@@ -159,7 +162,7 @@ def parse_scenario(content: object, path: Path = Path('scenario')) -> Scenario:
         parse_people(entries.get('people', [])),
         tuple(_robot(*entry) for entry in listed('robots', entries.get('robots', []), MAX_ROBOTS)),
         whole_number('seed', entries.get('seed', 0), 0, MAX_SEED),
-        parse_carts(entries.get('carts', [])))
+        parse_carts(entries.get('carts', [])), _waypoints(entries.get('waypoints', [])))
 
 
 def _floor_plan(name: str, scenario: Path) -> FloorPlan:
@@ -175,6 +178,10 @@ def _ends(entries: dict[str, Any]) -> tuple[tuple[float, ...], tuple[float, ...]
         raise ConfigError(f'mismatched dimensions: start has {len(start)}, goal has {len(goal)}',
                           'start')
     return start, goal
+
+
+def _waypoints(rows: object) -> tuple[float, ...]:
+    return tuple(table('waypoints', rows, 2, MAX_WAYPOINTS, '[x, y]').ravel().tolist())
 
 
 def _quirks(entries: dict[str, Any]) -> Quirks:

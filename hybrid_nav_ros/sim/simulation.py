@@ -24,7 +24,8 @@ class Simulation(Robot):
         self.drivers: dict[Robot, Driver] = {}  # of those that are not parked
         parameters = (parameters or Parameters()).updated(NO_GOAL)
         for number, (start, goal, quirks) in enumerate(scenario.robots, 1):
-            trip = replace(scenario, start=start, goal=goal or start[:2], quirks=quirks)
+            trip = replace(scenario, start=start, goal=goal or start[:2], quirks=quirks,
+                           waypoints=())
             self.robots.append(robot := Robot(trip, model, (seed, number)))
             if goal:
                 self.drivers[robot] = Driver(robot, Navigator(parameters))

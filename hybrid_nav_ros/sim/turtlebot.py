@@ -47,7 +47,7 @@ def run_turtlebot(scenario: Scenario, parameters: Parameters | None = None, sens
     """Drive a scenario. With `known` sensing the law is given the true discs, not fitted ones."""
     if sensing != 'known':
         return Run(scenario, parameters, seed).finish()
-    if others := [key for key in scenario.beyond_discs if key != 'low_discs']:
+    if others := [key for key in scenario.beyond_discs if key not in ('low_discs', 'waypoints')]:
         raise ConfigError(f'known sensing takes discs only, not {" or ".join(others)}: use lidar')
     discs = Discs(to_points(scenario.discs), scenario.discs[:, 2])
     return Run(scenario, parameters, seed, discs).finish()

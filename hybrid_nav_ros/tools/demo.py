@@ -32,11 +32,12 @@ def run_demo(scenario: str, progress: Progress) -> Result:
     namespace = ['--ros-args', '-r', f'__ns:=/demo_{os.getpid()}']
     node = SimulatorNode(ros_context(namespace),
                          parameter_overrides=[Parameter('scenario', value=scenario)])
-    goal = list(node.simulation.scenario.goal)
+    trip = node.simulation.scenario
+    waypoints = ['-p', f'waypoints:={list(trip.waypoints)}'] if trip.waypoints else []
     with tempfile.TemporaryFile('w+') as log:
         controller = subprocess.Popen(
-            [sys.executable, '-m', 'hybrid_nav_ros.node', *namespace, '-p', f'goal:={goal}',
-             '-p', 'goal_frame:=room'],
+            [sys.executable, '-m', 'hybrid_nav_ros.node', *namespace, *waypoints,
+             '-p', f'goal:={list(trip.goal)}', '-p', 'goal_frame:=room'],
             stdout=log, stderr=log)
         try:
             return _watch(node, controller, log, progress)

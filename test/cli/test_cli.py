@@ -8,7 +8,7 @@ from trips import ONE_DISC
 
 from hybrid_nav_ros.cli.main import main
 from hybrid_nav_ros.sim.actors import DOOR, OTHER_ROBOT, PERSON
-from hybrid_nav_ros.sim.plots import GLASS
+from hybrid_nav_ros.sim.plots import GLASS, WHEELS
 
 BALL = {'start': [-2, 0.1, 0], 'goal': [2, 0, 0], 'discs': [[0, 0, 0, 1]]}
 
@@ -60,6 +60,14 @@ def test_animation_shows_glass_doors_people_and_robots(simulate, tmp_path, monke
             shown = [(abs(pixels - ImageColor.getrgb(colour)).max(axis=2) < 25).sum() > 50
                      for colour in (GLASS, DOOR, OTHER_ROBOT, PERSON)]
             assert shown == [True, True, True, someone]
+
+
+@pytest.mark.parametrize('drift', [0, 0.05])
+def test_the_wheels_path_is_drawn_only_if_they_drift(simulate, tmp_path, drift):
+    simulate({**ONE_DISC, 'quirks': {'drift': drift, 'interrupt': 6}}, '--plot', tmp_path / 'a.png')
+    with Image.open(tmp_path / 'a.png') as image:
+        pixels = np.asarray(image.convert('RGB'), int)
+    assert (abs(pixels - ImageColor.getrgb(WHEELS)).max(axis=2) < 25).any() == bool(drift)
 
 
 def test_any_expected_outcome_exits_0(simulate):

@@ -38,7 +38,7 @@ def test_ordinary_forms_read_the_same(tmp_path, content):
     ({'discs': [[1, 1, -1]]}, r'discs\[0\]'), ({'discs': [[1, 1]]}, r'discs\[0\]'),
     ({'goal': [1, 'far']}, r'goal\[1\]'), ({'goal': None}, "'goal' is missing"),
     ({'start': [0, 0, 0, 0]}, 'dimensions'), ({'format': 2}, 'format'),
-    ({'map': 'no.yaml'}, 'no.yaml'),
+    ({'map': 'no.yaml'}, 'no.yaml'), ({'waypoints': [1, 2]}, r'waypoints\[0\]'),
     ({'discs': [[1, 1, 1]] * 6000}, '5000'), ({'quirks': {'no_scan': [3, 1]}}, 'no_scan'),
     ({'quirks': {'lag': 0.2}}, r'lag.*\[sensors, commands\]'), ({'seed': 0.5}, 'seed'),
     ({'quirks': {'lag': [0, -1]}}, "lag's commands"), ({'quirks': {'stalls': [1, 2]}}, 'stalls'),
@@ -93,3 +93,17 @@ def test_shipped_scenario_arrives(name):
 
 def test_a_run_repeats_exactly():
     assert np.array_equal(arrive(start()).path, arrive(start()).path)
+
+
+def test_homecoming_passes_its_waypoints_and_returns_while_the_wheels_stray():
+    scenario = load_scenario('homecoming')
+    result = run_turtlebot(scenario)
+    for waypoint in np.reshape(scenario.waypoints, (-1, 2)):
+        assert np.linalg.norm(result.path - waypoint, axis=1).min() < 0.35
+    assert result.outcome == 'reached'
+    assert np.linalg.norm(result.path[-1]) < 0.15
+    assert np.linalg.norm(result.odometry[-1]) > 1.5
+
+
+def test_a_goal_among_the_parameters_replaces_the_waypoints_too():
+    assert arrive(start({**ONE_DISC, 'waypoints': [[0, -2]]}, goal=[0.5, 0])).length < 0.6
