@@ -24,6 +24,7 @@ CONTROLLER = [sys.executable, '-m', 'hybrid_nav_ros.node']
 CLI = [sys.executable, '-m', 'hybrid_nav_ros.cli']
 OPEN = {'start': [0, 0, 0], 'goal': [2, 0], 'polygons': [ROOM]}
 NUMBERS = itertools.count()
+LATEST_ANSWER = 0.5  # s
 
 
 def pose_message(x, y, yaw=0.0, frame='odom'):
@@ -54,7 +55,7 @@ class Rig:
         self.simulation = self.node.simulation
         self._executor = SingleThreadedExecutor(context=self.node.context)
         self._executor.add_node(self.node)
-        self.commands, self.status = [], {}
+        self.commands, self.status, self._answered = [], {}, False
         self.node.create_subscription(
             Twist, 'cmd_vel', lambda sent: self.commands.append((sent.linear.x, sent.angular.z)),
             50)
@@ -78,11 +79,16 @@ class Rig:
         return done()
 
     def step(self):
-        """Advance one tick, and wait for the answer; a silent node is not waited for long."""
-        count = len(self.commands)
+        """Advance one tick, and wait for the answer; a silent node is not waited for long.
+
+        A node with a trip answers every tick, even to stand, however slow the machine is.
+        """
+        count, state = len(self.commands), self.status.get('state')
+        patience = (LATEST_ANSWER if self._answered and state not in ('idle', 'arrived', 'failed')
+                    else 0.2 if state == 'driving' else 0.02)
         self.node.step()
-        if self.wait(lambda: len(self.commands) > count,
-                     0.2 if self.status.get('state') == 'driving' else 0.02):
+        self._answered = self.wait(lambda: len(self.commands) > count, patience)
+        if self._answered:
             self.node.command(self.commands[-1])
 
     def run(self, seconds):

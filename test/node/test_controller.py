@@ -162,8 +162,13 @@ def test_markers_path_and_diagnostics(start_rig):
                           'goals'}
     rim = [math.dist((point.x, point.y), (1.5, 0.1)) for point in shown['active_disc'].points]
     assert rim == pytest.approx([0.5] * len(rim), abs=0.02)
+    paths.clear()  # the last may be a quarter of a second old
+    rig.until(lambda: paths)
     assert paths[-1].poses[-1].pose.position.x == pytest.approx(rig.pose.x, abs=0.2)
-    assert rig.wait(lambda: any(each.status[0].message == 'on the way' for each in reports))
+    while not any(each.status[0].message == 'on the way' for each in reports):
+        assert rig.status['state'] == 'driving'
+        rig.step()
+        rig.settle(0.05)  # /diagnostics goes by real time
 
 
 @pytest.mark.parametrize('forced', [False, True])
