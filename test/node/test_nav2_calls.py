@@ -118,6 +118,7 @@ def test_loops_goal_index_and_error_codes(start_rig):
     assert (missed.index, missed.goal, missed.error_code) == (1, poses[1],
                                                               action.FollowPath.Result.TF_ERROR)
     assert client.outcome(client.ask(poses=poses, goal_index=3)) == ABORTED
+    assert client.outcome(client.ask(poses=[])) == ABORTED
     for kind, name, request, code in (
             (action.Spin, 'spin', {'target_yaw': 9.0, 'time_allowance': Duration(sec=1)},
              action.Spin.Result.TIMEOUT),

@@ -44,10 +44,9 @@ class Trips:
         """Stop at each pose. One that cannot be reached is noted and passed over, as in Nav2."""
         count = len(request.poses)
         first, loops = getattr(request, 'goal_index', 0), getattr(request, 'number_of_loops', 0)
-        if first and first >= count:
+        if hasattr(request, 'goal_index') and first >= count:  # Humble's takes an empty list
             raise ConfigError(f'goal_index is {first}, but there are {count} poses')
-        for index in chain(range(first, count), chain.from_iterable(
-                repeat(range(count), loops if count else 0))):
+        for index in chain(range(first, count), chain.from_iterable(repeat(range(count), loops))):
             order, pose = None, request.poses[index]
 
             def fill(feedback: Any, index: int = index) -> None:
