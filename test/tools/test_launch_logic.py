@@ -13,6 +13,7 @@ from hybrid_nav_ros.node.arguments import read_sources, split_arguments
 from hybrid_nav_ros.settings.parameter_files import ours
 from hybrid_nav_ros.settings.parameters import SPECS, Parameters
 from hybrid_nav_ros.sim.lidar import MOUNTS
+from hybrid_nav_ros.sim.scenario import load_scenario
 from hybrid_nav_ros.tools.launch_logic import arguments
 from hybrid_nav_ros.tools.launch_logic.built_in import plan_built_in
 from hybrid_nav_ros.tools.launch_logic.gazebo import FORTRESS, GAZEBO_FILES, HARMONIC, plan_gazebo
@@ -264,6 +265,12 @@ def test_gazebo_points_out_a_heading_in_degrees(host, name):
 def test_the_default_goal_is_in_room_unless_odom_is_asked_for(host, make_plan, given, frame):
     got = received(make_plan({'goal_frame': given}, host))
     assert (len(got['goal']), got['goal_frame']) == (2, frame)
+
+
+def test_a_scenarios_waypoints_go_only_with_its_own_goal(host):
+    own, users = (received(plan_built_in({'scenario': 'homecoming', **given}, host))['waypoints']
+                  for given in ({}, {'goal': '1,0'}))
+    assert (own, users) == (load_scenario('homecoming').waypoints, ()) and own
 
 
 def test_the_built_in_simulator_takes_a_dock_and_a_seed(host):

@@ -22,6 +22,8 @@ def plan_built_in(given: Given, host: Host) -> Plan:
         raise unknown_name('dock', dock, PLACES)
     if controller.takes_default_goal:  # this simulator's odometry starts in scenario coordinates
         controller.send_to(goal=scenario.goal)
+        if scenario.waypoints:
+            controller.send_to(waypoints=scenario.waypoints)
     controller.set_clock(speed != 1, f'speed:={speed:g}')  # at speed 1 there is no /clock
     simulator = Process(PACKAGE, 'simulator', controller.namespace, ros_arguments({
         'scenario': str(file), 'model': controller.model, 'speed': speed, 'dock': dock,
