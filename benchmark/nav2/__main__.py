@@ -32,6 +32,8 @@ def main() -> int:
                         help=', '.join(trips))
     parser.add_argument('--out', type=Path, metavar='FOLDER',
                         help='for logs and figures; the table covers all the figures there')
+    parser.add_argument('--resume', action='store_true',
+                        help='skip the trips whose figures are in FOLDER already')
     arguments = parser.parse_args()
     folder = (arguments.out or Path(tempfile.mkdtemp(prefix='nav2_benchmark_'))).absolute()
     folder.mkdir(parents=True, exist_ok=True)
@@ -39,13 +41,16 @@ def main() -> int:
     unmeasured = 0
     for name in arguments.trips:
         for stack in arguments.stacks:
+            saved = folder / f'{stack}.{name}.json'
+            if arguments.resume and saved.exists():
+                continue
             try:
                 figures = Trial(stack, trips[name], folder).run()
             except HybridNavError as error:
                 print(f'{name} is not measured: {error}', flush=True)
                 unmeasured += 1
                 continue
-            (folder / f'{stack}.{name}.json').write_text(json.dumps(figures))
+            saved.write_text(json.dumps(figures))
             print(f'{name}, {stack}: {"arrived" if figures["arrived"] else "did not arrive"} after '
                   f'{figures["time"]:.1f} s. {figures["contact"]}', flush=True)
     print(*table([json.loads(path.read_text()) for path in folder.glob('*.*.json')]), sep='\n')

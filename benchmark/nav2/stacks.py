@@ -18,14 +18,17 @@ HYBRID = ('hybrid_nav_ros', 'turtlebot4.launch.py', 'max_linear_speed:=0.26',
 WIDE = (*HYBRID, 'safety_margin:=0.24')  # m: the median of stock Nav2's least clearance
 STACKS = {'hybrid': (HYBRID,), 'hybrid_wide': (WIDE,), 'hybrid_amcl': (LOCALISATION, HYBRID),
           'nav2': (LOCALISATION, NAV2), 'nav2_light': (COMPOSED,)}
-GRACE = 10.0  # s to end, before being killed
+GRACE = 1.5  # s to end, before being killed: composed Nav2 may hang at its end
+
+
+def is_mapped(launches: Sequence[tuple[str, ...]]) -> bool:
+    return any(f'map:={MAP}' in words for words in launches)
 
 
 class Launched:
     """Running `ros2 launch` commands. The nodes are their descendants."""
 
     def __init__(self, launches: Sequence[tuple[str, ...]], folder: Path, log: Path) -> None:
-        self.mapped = any(f'map:={MAP}' in words for words in launches)
         with log.open('w') as output:
             # With no terminal for input, launch passes a SIGINT on to its nodes.
             self._launchers = [psutil.Popen(

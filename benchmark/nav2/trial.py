@@ -18,7 +18,7 @@ from rclpy.utilities import get_rmw_implementation_identifier
 
 from benchmark.nav2.light import write_light_parameters
 from benchmark.nav2.memory import megabytes
-from benchmark.nav2.stacks import LIGHT_PARAMETERS, MAP, STACKS, Launched
+from benchmark.nav2.stacks import LIGHT_PARAMETERS, MAP, STACKS, Launched, is_mapped
 from benchmark.nav2.trips import Trip, write_map
 from hybrid_nav_ros.driving.wheels import STOP, Command
 from hybrid_nav_ros.errors import HybridNavError
@@ -28,7 +28,7 @@ from hybrid_nav_ros.sim.base import RADIUS
 from hybrid_nav_ros.sim.people import parse_people
 from hybrid_nav_ros.tools.simulator.node import SimulatorNode
 
-START_LIMIT = 90.0  # s from launch to moving
+START_LIMIT = 40.0  # s from launch to moving: several times what any stack takes
 TRIP_LIMIT = 120.0  # s: five times what a trip should take
 RETRY = 0.2  # s between offers of the initial pose, and of the goal
 ARRIVED = 0.5  # m truly left at most: twice the tolerance
@@ -60,14 +60,15 @@ class Trial:
 
     def run(self) -> dict[str, Any]:
         """Return the figures, or raise HybridNavError if the robot never moved."""
-        write_map(self._simulation.scenario.world, self._folder / MAP)
+        if is_mapped(STACKS[self._stack]):
+            write_map(self._simulation.scenario.world, self._folder / MAP)
         write_light_parameters(Path(get_package_share_directory('turtlebot4_navigation'), 'config'),
                                self._folder / LIGHT_PARAMETERS)
         self._release_people(at=2 * START_LIMIT)
         self._launched_at = time.monotonic()
         self._launched = Launched(STACKS[self._stack], self._folder, self._log)
         try:
-            if mapped := self._launched.mapped:
+            if mapped := is_mapped(STACKS[self._stack]):
                 self._localise()
             result = self._send_goal('map' if mapped else 'room')
             self._await('moved', lambda: self._simulation.base.speeds != STOP)

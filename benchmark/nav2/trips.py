@@ -3,7 +3,7 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -42,10 +42,10 @@ class Trip:
 
 
 def all_trips() -> list[Trip]:
-    return [_trip(f'{kind}_{number}', entries)
-            for kind in ('discs', 'rooms', 'furnished', 'people')
-            for number, entries in enumerate(
-                islice(_discs() if kind == 'discs' else _rooms(kind), EACH), 1)]
+    """Return the kinds by turns, so that a run which is cut short has some of each."""
+    kinds = {'discs': _discs(), **{kind: _rooms(kind) for kind in ('rooms', 'furnished', 'people')}}
+    return [_trip(f'{kind}_{number}', next(entries))
+            for number in range(1, EACH + 1) for kind, entries in kinds.items()]
 
 
 def write_map(world: World, path: Path) -> None:
