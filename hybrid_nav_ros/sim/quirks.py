@@ -105,10 +105,19 @@ def _convert(name: str, value: object, default: object) -> Any:
         return tuple(parse_window(*entry) for entry in listed(name, value, MAX_EVENTS))
     if isinstance(default, tuple):
         return parse_window(name, value)
-    if name == 'no_return' and str(value).lower() in ('inf', '-inf', 'nan'):
-        return float(str(value))
+    if name == 'no_return':
+        return _reading(name, value)
     convert = whole_number if isinstance(default, int) else values.number
     return convert(name, value, *LIMITS.get(name, ()))
+
+
+def _reading(name: str, value: object) -> float:
+    if str(value).strip().lower() in ('inf', '-inf', 'nan'):
+        return float(str(value))
+    try:
+        return values.number(name, value)
+    except ConfigError:
+        raise values.refusal(name, value, 'a range in metres, inf, -inf or nan') from None
 
 
 def _parts(name: str, value: object, parts: dict[str, tuple[float, float]]) -> tuple[float, ...]:

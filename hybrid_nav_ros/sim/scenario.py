@@ -1,4 +1,5 @@
 """Scenario files: YAML, JSON, or JSON lines with one scenario on each."""
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -27,6 +28,7 @@ PLANAR_KEYS = ('polygons', 'map', 'low_discs', 'glass', 'doors', 'people', 'robo
                'waypoints')
 KEYS = ('format', 'name', 'start', 'goal', 'discs', *PLANAR_KEYS, 'quirks', 'expect', 'shortest',
         'seed')
+OUTCOMES = ('reached', 'missed', 'stopped', 'collided', 'timeout')
 MAX_ROBOTS = 20  # each costs a whole Navigator
 MAX_SEED = 2 ** 32 - 1
 
@@ -60,7 +62,7 @@ class Scenario:
     waypoints: tuple[float, ...] = ()  # before the goal: x1, y1, x2, y2, ... as in the parameter
 
     def expects(self, outcome: str) -> bool:
-        return outcome in self.expect.split()
+        return outcome in re.findall(r'\w+', self.expect.lower())
 
     @property
     def beyond_discs(self) -> list[str]:
@@ -73,8 +75,12 @@ class Scenario:
     def warnings(self) -> list[str]:
         starts = {'start': self.start, **{f"robots[{index}]'s start": robot.start
                                           for index, robot in enumerate(self.robots)}}
-        return [warning for name, start in starts.items() if len(self.goal) == 2
-                for warning in values.degrees_warnings(name, start)]
+        warnings = [warning for name, start in starts.items() if len(self.goal) == 2
+                    for warning in values.degrees_warnings(name, start)]
+        if not any(map(self.expects, OUTCOMES)):
+            warnings.append(f'expect = {self.expect!r} can never be met: the outcomes are '
+                            f'{", ".join(OUTCOMES)}')
+        return warnings
 
     @property
     def movers(self) -> tuple[Tracked, ...]:
@@ -113,17 +119,17 @@ def load_scenarios(name: Path | str) -> list[Scenario]:
     path = find_scenario(name)
     with naming(path):
         content = read_text(path)
-        if not content.strip():
-            raise ConfigError('it holds no scenario')
-        if path.suffix.lower() != '.jsonl':
+        if content.strip() and path.suffix.lower() != '.jsonl':
             entries = parse(content)
             with giving_lines(content):
                 return [parse_scenario(entries, path)]
         scenarios = []
         for number, line in enumerate(content.split('\n'), 1):
-            if line.strip():
+            if line.strip() and not line.lstrip().startswith(('#', '//')):
                 with naming(f'line {number}'):
                     scenarios.append(parse_scenario(parse(line), path))
+        if not scenarios:
+            raise ConfigError('it holds no scenario')
         return scenarios
 
 

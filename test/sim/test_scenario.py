@@ -39,6 +39,7 @@ def test_ordinary_forms_read_the_same(tmp_path, content):
     ({'goal': [1, 'far']}, r'goal\[1\]'), ({'goal': None}, "'goal' is missing"),
     ({'start': [0, 0, 0, 0]}, 'dimensions'), ({'format': 2}, 'format'),
     ({'map': 'no.yaml'}, 'no.yaml'), ({'waypoints': [1, 2]}, r'waypoints\[0\]'),
+    ({'quirks': {'no_return': 'none'}}, 'no_return.*inf, -inf or nan'),
     ({'discs': [[1, 1, 1]] * 6000}, '5000'), ({'quirks': {'no_scan': [3, 1]}}, 'no_scan'),
     ({'quirks': {'lag': 0.2}}, r'lag.*\[sensors, commands\]'), ({'seed': 0.5}, 'seed'),
     ({'quirks': {'lag': [0, -1]}}, "lag's commands"), ({'quirks': {'stalls': [1, 2]}}, 'stalls'),
@@ -89,6 +90,22 @@ def test_robot_crosses_a_map(tmp_path):
 @pytest.mark.parametrize('name', ['paper_arena', 'furnished_room', 'dead_end', 'busy_hall'])
 def test_shipped_scenario_arrives(name):
     assert run_turtlebot(load_scenario(name)).outcome == 'reached'
+
+
+def test_json_lines_may_have_comments(tmp_path):
+    file = tmp_path / 'trips.jsonl'
+    file.write_text(f'// mine\n  # one disc\n{json.dumps(ONE_DISC)}\n')
+    assert load_scenario(file).goal == (3, 0)
+    file.write_text('# nothing yet\n')
+    with pytest.raises(ConfigError, match='holds no scenario'):
+        load_scenario(file)
+
+
+@pytest.mark.parametrize('expect, met', [('Reached', True), ('reached, stopped', True),
+                                         ('arrived', False)])
+def test_an_expectation_is_understood_or_warned_of(expect, met):
+    scenario = parse_scenario({**ONE_DISC, 'expect': expect})
+    assert (scenario.expects('reached'), not scenario.warnings) == (met, met)
 
 
 def test_a_run_repeats_exactly():
