@@ -26,8 +26,8 @@ class HyperplanesController:
     In any other they are those of the spheres.
 
     Departures: this is the fully actuated law, not the publication's differential-drive form, and
-    there is no workspace boundary. Returns are dilated by at least 1 cm. A negative gap counts as
-    zero and adds a push outward.
+    there is no workspace boundary. The hybrid law's authors ran it with both. Returns are dilated
+    by at least 1 cm. A negative gap counts as zero and adds a push outward.
     """
 
     def __init__(self, gains: Gains | None = None) -> None:

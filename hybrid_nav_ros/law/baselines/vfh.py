@@ -7,7 +7,6 @@ from hybrid_nav_ros.law.regions import norm
 from hybrid_nav_ros.law.scene import Gains, Scene
 from hybrid_nav_ros.plane import NO_POINTS, Floats, Mask, Points, to_points
 
-# The paper's authors use the same grid, sectors and s_max; docs/comparisons.md has the differences.
 CELL_SIZE = 0.1  # m
 HALF_WINDOW = 16  # cells: the active window is 33 by 33
 SECTORS = 72  # of α = 5°
@@ -37,7 +36,11 @@ class VfhController:
     Departures: cells outside the window are forgotten. The robot heads straight for a goal that is
     s_max / 2 clear of both borders. Cells beyond the goal are left out, or a goal near a wall could
     not be reached. Slowing in turns is left to the wheel mapping. A known map fills the grid with
-    the near sides of its discs.
+    the near sides of its discs. It takes no account of the robot's width, so it needs the guard.
+
+    The version that the hybrid law's authors ran has the same grid, sectors and s_max. It smooths
+    with l = 3, and heads for a goal that is 25° clear of the borders. Its certainty grows every
+    10 ms, with no cap and no forgetting, against a threshold of 70,000. It has its own speed rule.
     """
 
     def __init__(self, gains: Gains | None = None, threshold: float = FREE_DENSITY) -> None:
