@@ -27,10 +27,13 @@ POINT_DILATION = ('robot_radius', 'safety_margin')
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('file', metavar='FILE', help='a scenario file, or a shipped scenario')
     parser.add_argument('--case', help='the scenario to take from a .jsonl file')
-    parser.add_argument('--robot', choices=('turtlebot4', 'point'), default='turtlebot4')
+    parser.add_argument('--robot', choices=('turtlebot4', 'point'), default='turtlebot4',
+                        help="point is the paper's robot, among spheres (default: %(default)s)")
     parser.add_argument('--sensing', choices=('lidar', 'known'),
-                        help='default: lidar for the TurtleBot, known for the point')
-    parser.add_argument('--controller', choices=CONTROLLERS)
+                        help='whether the law gets fitted discs or the true ones (default: lidar '
+                             'for the TurtleBot, known for the point)')
+    parser.add_argument('--controller', choices=CONTROLLERS,
+                        help='the law that steers (default: hybrid)')
     add_parameter_options(parser)
     parser.add_argument('--seed', type=int, help="of the noise (default: the scenario's, or 0)")
     parser.add_argument('--plot', type=Path, nargs='?', const=Path('run.png'), metavar='IMAGE',
