@@ -57,3 +57,4 @@ class Launched:
             for process in everyone:
                 with suppress(psutil.NoSuchProcess):  # psutil also raises it for a reused id
                     process.kill()
+            psutil.wait_procs(everyone, GRACE)

@@ -30,6 +30,7 @@ OF_ARRIVALS: Sequence[Row] = (
 OF_FAIRNESS: Sequence[Row] = (
     ('Commands a second, least', 'command_rate', min, '.1f'),
     ("Nav2's late control cycles", 'late_cycles', sum, 'd'),
+    ("Nav2's inner calls that timed out", 'late_answers', sum, 'd'),
     ('Commands to reverse', 'reversals', sum, 'd'),
     ('Simulated over real time, least', 'pace', min, '.2f'),
     ('Load average', 'load', mean, '.1f'),

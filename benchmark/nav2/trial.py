@@ -32,7 +32,8 @@ START_LIMIT = 40.0  # s from launch to moving: several times what any stack take
 TRIP_LIMIT = 120.0  # s: five times what a trip should take
 RETRY = 0.2  # s between offers of the initial pose, and of the goal
 ARRIVED = 0.5  # m truly left at most: twice the tolerance
-LATE_CYCLE = 'Control loop missed its desired rate'  # in Nav2's log
+# In Nav2's log when it is short of CPU. A late answer costs it a recovery, so the trip is unfair.
+LATE_CYCLE, LATE_ANSWER = 'Control loop missed its desired rate', 'imed out while'
 
 
 class CountingSimulator(SimulatorNode):
@@ -135,6 +136,7 @@ class Trial:
         driven = simulation.result('arrived', '', 0.0)
         miss = abs(simulation.base.pose.position - self._trip.goal.position)
         succeeded = result.done() and result.result().status == GoalStatus.STATUS_SUCCEEDED
+        log = self._log.read_text(errors='replace')
         return {
             'stack': self._stack, 'trip': self._trip.name, 'arrived': succeeded and miss < ARRIVED,
             'contact': simulation.contact, 'bumped': driven.bumped, 'crowded': driven.crowded,
@@ -146,6 +148,6 @@ class Trial:
             'middleware': get_rmw_implementation_identifier(),
             'start': began - self._launched_at, 'start_cpu': start_cpu,
             'command_rate': node.commands / real, 'reversals': node.reversals,
-            'late_cycles': self._log.read_text(errors='replace').count(LATE_CYCLE),
+            'late_cycles': log.count(LATE_CYCLE), 'late_answers': log.count(LATE_ANSWER),
             'pace': driven.duration / real, 'load': os.getloadavg()[0],
             'path': driven.path.round(3).tolist()}
