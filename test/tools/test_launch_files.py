@@ -294,7 +294,7 @@ def test_show_args_lists_the_parameters(ros2):
 
 def test_ros2_param_loads_each_shipped_file_and_takes_the_launch_spelling(ros2):
     def param(verb, *words):
-        for seconds in ('0.5', '2', '10'):  # to discover the node
+        for seconds in ('0.5', '1', '2', '5', '10'):  # each try must discover the node afresh
             with ros2('param', verb, '--no-daemon', '--spin-time', seconds, '/tb4/hybrid_nav',
                       *words) as command:
                 if command.finish() == 0:
