@@ -1,38 +1,41 @@
-"""This tree beside an earlier commit, trip by trip, so that both meet the same machine."""
-import json
-import os
+"""This tree beside an earlier commit, tick by tick, so that both meet the same machine."""
+import importlib
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack
+from itertools import zip_longest
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 
-from benchmark.worlds import rooms
+from benchmark.ticks import ticks
+from benchmark.worlds import furnished_rooms, rooms
+from hybrid_nav_ros import navigator
 
 ROOT = Path(__file__).resolve().parents[1]
+PACKAGE, RENAMED = 'hybrid_nav_ros', 'earlier_hybrid_nav_ros'
 
 
 def against(commit: str) -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as earlier, ExitStack() as stack:
-        archive = subprocess.run(['git', 'archive', '--end-of-options', commit, 'hybrid_nav_ros'],
-                                 cwd=ROOT, capture_output=True)
-        if archive.returncode:
-            raise SystemExit(f'--against {commit}: {archive.stderr.decode().strip()}')
-        subprocess.run(['tar', '-x', '-C', earlier], input=archive.stdout, check=True)
-        workers = [stack.enter_context(subprocess.Popen(
-            [sys.executable, str(ROOT / 'benchmark/ticks.py')], stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE, text=True, env={**os.environ, 'PYTHONPATH': str(tree)}))
-            for tree in (earlier, ROOT)]
-        rows: list[list[tuple[float, bool]]] = [[], []]
-        for entries in rooms():
-            for worker, own in zip(workers, rows):
-                print(json.dumps(entries), file=worker.stdin, flush=True)
-                own += json.loads(worker.stdout.readline())
-    (then, then_scan), (now, now_scan) = (
-        (times.mean(), times[scanned > 0].mean()) for times, scanned in (
-            np.array(own).T for own in rows))
-    yield f'rooms, mean tick: {now:.3f} ms, {now / then:.2f} times that of {commit}'
-    yield f'rooms, mean tick with a scan: {now_scan:.3f} ms, {now_scan / then_scan:.2f} times'
+    with tempfile.TemporaryDirectory() as folder:
+        libraries = _earlier_library(commit, Path(folder)), navigator
+        for name, trips in (('rooms', rooms()), ('furnished rooms', furnished_rooms())):
+            pairs = [pair for entries in trips for pair in zip_longest(
+                *(ticks(entries, library) for library in libraries), fillvalue=(np.nan, False))]
+            then, now = np.nanmean(np.array(pairs)[:, :, 0], axis=0)
+            yield f'{name}, mean tick: {now:.3f} ms, {now / then:.2f} times that of {commit}'
+
+
+def _earlier_library(commit: str, folder: Path) -> ModuleType:
+    """Import a commit's `navigator` under another package's name."""
+    archive = subprocess.run(['git', 'archive', '--end-of-options', commit, PACKAGE], cwd=ROOT,
+                             capture_output=True)
+    if archive.returncode:
+        raise SystemExit(f'--against {commit}: {archive.stderr.decode().strip()}')
+    subprocess.run(['tar', '-x', '-C', folder], input=archive.stdout, check=True)
+    for file in (folder / PACKAGE).rename(folder / RENAMED).rglob('*.py'):
+        file.write_text(file.read_text('utf-8').replace(PACKAGE, RENAMED), 'utf-8')
+    sys.path.insert(0, str(folder))
+    return importlib.import_module(f'{RENAMED}.navigator')

@@ -39,16 +39,9 @@ def mapped(navigator: Navigator, grid: Grid | None) -> None:
     navigator.place_map(Pose(0, 0, 0))
 
 
-def drive(entries: dict[str, Any], grid: Grid | None = None,
-          seconds: float = np.inf) -> list[tuple[float, bool]]:
-    run = Run(parse_scenario(entries))
-    mapped(run.navigator, grid)
-    return ticks(run, seconds)
-
-
 def typical() -> Iterator[str]:
     for name, trips in (('rooms', rooms()), ('rooms with people', rooms(people=True))):
-        runs = [fastest(partial(drive, entries)) for entries in trips]
+        runs = [fastest(partial(ticks, entries)) for entries in trips]
         times, scanned = map(np.concatenate, zip(*runs))
         yield f'{name}: mean tick {times.mean():.2f} ms, with a scan {times[scanned].mean():.2f} ms'
 
@@ -57,7 +50,7 @@ def tails() -> Iterator[str]:
     for name, trips, grid in (('rooms', rooms(), None), ('rooms with people', rooms(True), None),
                               ('30 people in a hall', [{**USUAL, 'people': crowd(30)}], None),
                               ('a map of 16 million cells', [USUAL], building(4000))):
-        times = [spent for entries in trips for spent, _ in drive(entries, grid)]
+        times = [spent for entries in trips for spent, _ in ticks(entries, grid=grid)]
         yield (f'{name}, single pass: 99th percentile {np.percentile(times, 99):.1f} ms, '
                f'worst {max(times):.1f} ms')
 
@@ -82,7 +75,7 @@ def law() -> Iterator[str]:
 def _cost(change: dict[str, Any], grid: Grid | None = None) -> Floats:
     """Return the mean tick, and the Navigator's peak memory."""
     entries = {**USUAL, **change}
-    mean = fastest(partial(drive, entries, grid, SPELL))[0].mean()
+    mean = fastest(partial(ticks, entries, grid=grid, seconds=SPELL))[0].mean()
     run, messages = Run(parse_scenario(entries)), []
     mapped(run.navigator, grid)
     while run.simulation.time < SPELL:  # recorded first, to leave the simulator's memory out

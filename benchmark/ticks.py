@@ -1,24 +1,37 @@
-"""Drives scenarios with whichever hybrid_nav_ros is importable, and prints each tick's time.
-
-It uses only what every release has, so that it can time an earlier commit too.
-"""
-import json
-import sys
+"""Drives a scenario in this tree's simulator, with the Navigator of any release."""
+import time
+from collections.abc import Iterator
+from dataclasses import astuple
+from types import ModuleType
 from typing import Any
 
+from hybrid_nav_ros import navigator as current
 from hybrid_nav_ros.sim.scenario import parse_scenario
-from hybrid_nav_ros.sim.turtlebot import Run
+from hybrid_nav_ros.sim.simulation import Simulation
+
+LONGEST = 120.0  # s, simulated: a trip that has not ended by then is waiting
 
 
-def ticks(run: Any, seconds: float = float('inf')) -> list[tuple[float, bool]]:
-    """Return each tick's CPU time (ms), and whether it had a scan."""
-    rows = []
-    while not run.over and run.simulation.time < seconds:
-        run.step()
-        rows.append((1e3 * run.cpu_time, run.inputs[1] is not None))
-    return rows
-
-
-if __name__ == '__main__':
-    for line in sys.stdin:
-        print(json.dumps(ticks(Run(parse_scenario(json.loads(line))))), flush=True)
+def ticks(entries: dict[str, Any], library: ModuleType = current, grid: current.Grid | None = None,
+          seconds: float = LONGEST) -> Iterator[tuple[float, bool]]:
+    """Yield each tick's CPU time (ms), and whether it had a scan."""
+    scenario, navigator = parse_scenario(entries), library.Navigator()
+    simulation = Simulation(scenario)
+    navigator.set_map(grid)
+    navigator.place_map(library.Pose(0, 0, 0))
+    navigator.set_goals([library.Goal(*scenario.goal)])
+    while (navigator.status.state not in ('arrived', 'failed') and not simulation.collided
+           and simulation.time < seconds):
+        odometry, scan, now = simulation.odometry(), simulation.scan(), simulation.time
+        odometry = odometry and library.Odometry(odometry.stamp, library.Pose(*odometry.pose),
+                                                 odometry.v, odometry.w)
+        scan = scan and library.Scan(*astuple(scan))
+        began = time.thread_time()
+        if odometry:
+            navigator.add_odometry(odometry, now)
+        if scan:
+            navigator.add_scan(scan, now)
+        command = navigator.step(now)
+        yield 1e3 * (time.thread_time() - began), scan is not None
+        simulation.base.command(current.Command(*command))
+        simulation.advance()

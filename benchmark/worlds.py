@@ -1,4 +1,5 @@
 """The scenarios and maps that are timed. All are made here, from seeds."""
+from collections.abc import Callable
 from itertools import count, islice
 from typing import Any
 
@@ -8,15 +9,28 @@ from hybrid_nav_ros.navigator import Grid, Pose
 from hybrid_nav_ros.sim.soak.trips import random_trip
 
 TRIPS = 20
+FURNISHED = 16  # legs and bins in a room: four chairs' worth
+RANGE_BIAS = 0.008  # per metre: a middling unit's
 HALL = [[-2, -8], [22, -8], [22, 8], [-2, 8]]
 
 
 def rooms(people: bool = False) -> list[dict[str, Any]]:
-    """Return the first soak trips that have people, with or without them, and with no faults."""
+    """Return the first soak trips with people and few legs of furniture, under a clean LiDAR."""
+    return _trips(lambda trip: bool(trip['people']) and len(trip['discs']) < FURNISHED,
+                  ('people',) * people)
+
+
+def furnished_rooms() -> list[dict[str, Any]]:
+    """Return the first soak trips among many legs, with a real LiDAR's flaws and nobody there."""
+    return [{**trip, 'quirks': {'rough': RANGE_BIAS}}
+            for trip in _trips(lambda trip: len(trip['discs']) >= FURNISHED)]
+
+
+def _trips(wanted: Callable[[dict[str, Any]], bool],
+           more: tuple[str, ...] = ()) -> list[dict[str, Any]]:
     trips = (random_trip(0, number) for number in count())
-    keys = ('start', 'goal', 'discs', 'polygons', *['people'] * people)
-    return [{key: trip[key] for key in keys} for trip in islice(
-        (trip for trip in trips if trip['people'] and 'shortest' in trip), TRIPS)]
+    return [{key: trip[key] for key in ('start', 'goal', 'discs', 'polygons', *more)} for trip in
+            islice((trip for trip in trips if 'shortest' in trip and wanted(trip)), TRIPS)]
 
 
 def grid_of_discs(number: int) -> list[list[float]]:
