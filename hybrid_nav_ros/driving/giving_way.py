@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_nav_ros.driving.guard import free_distances
+from hybrid_nav_ros.perception.figures import RIM
 from hybrid_nav_ros.perception.surroundings import Mover, Surroundings
 from hybrid_nav_ros.plane import Floats, Points
 from hybrid_nav_ros.settings.groups import Margins, PeopleSettings
@@ -23,7 +24,7 @@ DIRECTIONS = np.append(np.tile(np.exp(1j * ANGLES), len(SHARES)), 0)
 CONTACT_COST = 3.0  # of touching someone now
 BYSTANDER_COST = 0.5  # the same for one who stands: under 1, or the robot would never pass
 WRONG_SIDE_COST = 0.6  # of a right angle to the wrong side
-CHANGE_COST = 0.12  # of a change of choice as large as the speed, so that the robot is readable
+CHANGE_COST = 0.25  # of a change of choice as large as the speed, so that the robot keeps to a side
 LEAST_MOVE = 0.05  # m: a direction with less room is not worth turning to
 SOFTEST = 0.2  # m: the least over which the cost of nearness rises to that of a contact
 
@@ -62,10 +63,12 @@ class GivingWay:
             return _nearness(pose.position + travels[:, columns] * directions[columns], walkers,
                              around.age + around.delay, margins.robot_radius, people)
 
-        if nearness(slice(usual, usual + 1))[0] < CHANGE_COST / 4:
+        if nearness(slice(usual, usual + 1))[0] < CHANGE_COST / 8:
             self._last = velocities[usual]
             return None
-        offsets = around.known - pose.position
+        # A step aside is not worth cutting into anyone's room for toes, as a route may.
+        outlines = [each.position + each.radius * RIM for each in around.movers if each.standing]
+        offsets = np.concatenate([around.known, *outlines]) - pose.position
         offsets = offsets[np.abs(offsets) < speed * TIMES[-1] + margins.dilation]
         radius = min((margins.dilation + margins.hard_radius) / 2, around.clearance - 0.01)
         free = free_distances(offsets, directions[:len(ANGLES)], radius)
