@@ -3,7 +3,7 @@ import math
 from collections.abc import Sequence
 
 from hybrid_nav_ros.driving.assist import Assist
-from hybrid_nav_ros.driving.awareness import LONGEST_TICK, Awareness, is_odometry
+from hybrid_nav_ros.driving.awareness import LONGEST_TICK, Awareness
 from hybrid_nav_ros.driving.goal import Goal
 from hybrid_nav_ros.driving.guard import horizon
 from hybrid_nav_ros.driving.journey import Journey
@@ -17,7 +17,7 @@ from hybrid_nav_ros.perception.discs import Discs
 from hybrid_nav_ros.perception.grid import Grid
 from hybrid_nav_ros.perception.odometry import Odometry
 from hybrid_nav_ros.perception.scan import Scan
-from hybrid_nav_ros.perception.surroundings import Mover
+from hybrid_nav_ros.perception.surroundings import Mover, Source
 from hybrid_nav_ros.plane import Pose
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.parameters import Parameters
@@ -48,9 +48,10 @@ class Navigator(Awareness):
 
     def snapshot(self) -> Snapshot:
         task, senses, journey = self._task or Task(), self._senses, self._journey
-        return Snapshot(task.goals, self._around, task.intent, task.recoveries, senses.delay,
-                        senses.warnings + journey.warnings, senses.odometry_frame.inverse(),
-                        senses.drift, journey.itinerary.stops.skipped, self._jumps)
+        return Snapshot(task.goals, self._around, task.intent, task.recoveries,
+                        senses.link.delay or 0.0, senses.warnings + journey.warnings,
+                        senses.odometry_frame.inverse(), senses.matcher.drift,
+                        journey.itinerary.stops.skipped, self._jumps)
 
     def configure(self, parameters: Parameters) -> None:
         """Use these parameters from the next step on. Their goal and waypoints are not read."""
@@ -109,7 +110,8 @@ class Navigator(Awareness):
         """Take a bump or a cliff at a bearing (rad) from the heading, or at none."""
         if self._task and self.pose:
             self._task.touch(self.pose, bearing, reason)
-            self._senses.mark(contact_marks(self.pose, bearing, self.parameters.robot_radius))
+            self._senses.store.mark(contact_marks(self.pose, bearing, self.parameters.robot_radius),
+                                    Source.TOUCH)
 
     def report_backup_limit(self) -> None:
         """Take the base's word that it will reverse no further."""
@@ -124,13 +126,14 @@ class Navigator(Awareness):
         now, parameters, senses = self._onward(now), self.parameters, self._senses
         elapsed, self._stepped = min(max(now - self._stepped, 0), LONGEST_TICK), now
         if hold:
-            senses.disregard_motion(now)
+            senses.link.disregard(now)
         reach = horizon(parameters.max_linear_speed,
                         max(parameters.scan_timeout, parameters.odom_timeout), parameters)
-        self._around = senses.update(now, self._command, reach, sensor=parameters,
-                                     people=parameters, wheels=parameters, margins=parameters)
+        self._around = senses.update(now, self._command, reach, parameters)
         if self._around and self._around.jumped:
             self._report_jump()
+        if self._around and self._around.shift:
+            self._move_landmarks(*self._around.shift)
         self._journey.itinerary.follow(senses.odometry_frame)
         if (task := self._task) is None:
             self._command = STOP
@@ -146,24 +149,25 @@ class Navigator(Awareness):
     def _decide(self, task: Task, now: float, elapsed: float, hold: str | None) -> Decision:
         senses, parameters = self._senses, self._limited
         if self._around is None or (self._journey.itinerary.relative
-                                    and not senses.pose_is_fresh(now, parameters)):
+                                    and now - senses.inputs.track.latest > parameters.odom_timeout):
             return Decision(State.WAITING, hold or self.input_fault or 'no recent odom')
         tick = Tick(self._known(), parameters, self._command, now, elapsed,
-                    senses.drift.bearing_error)
+                    senses.matcher.calibration.errors.bearing)
         if fault := (hold or senses.fault(now, parameters)
                      or (senses.mask.unread and 'reading the keep-out mask')
                      or (parameters.use_map and senses.map.unread and 'reading the map')):
             return task.wait(tick, fault)
         decision = task.step(tick)
         if len(decision.touched):
-            senses.mark(decision.touched)
+            senses.store.mark(decision.touched, Source.TOUCH)
         if decision.forget_after < math.inf:
-            senses.forget_unseen(tick.around.pose.position, 2 * parameters.dilation,
-                                 decision.forget_after)
+            self._forget_unseen(2 * parameters.dilation, decision.forget_after)
         return decision
 
     def _order(self, stops: Stops, relative: bool, frame: str, spin: bool = False) -> None:
-        self._journey.order(stops, relative, is_odometry(frame), self._time, spin)
+        if frame not in ('odom', 'room'):
+            raise values.refusal('frame', frame, 'odom or room')
+        self._journey.order(stops, relative, frame == 'odom', self._time, spin)
         self._journey.itinerary.follow(self._senses.odometry_frame)
         self._task = self._journey
         if not self._journey.under_way:

@@ -1,4 +1,5 @@
 """Planar geometry. A point (x, y) is the complex number x + iy, so a rotation is a product."""
+import cmath
 import math
 from typing import Any, NamedTuple
 
@@ -29,16 +30,17 @@ class Pose(NamedTuple):
 
     @property
     def facing(self) -> complex:
-        return complex(math.cos(self.yaw), math.sin(self.yaw))
+        return cmath.rect(1, self.yaw)
 
     def place(self, local: Any) -> Any:
         """Return a point or points, given in this pose's frame, in the frame it is given in."""
-        return self.position + self.facing * local
+        return complex(self.x, self.y) + cmath.rect(1, self.yaw) * local
 
     def compose(self, local: 'Pose') -> 'Pose':
         """Return `local`, given in this pose's frame, in the frame this pose is given in."""
-        position = self.place(local.position)
-        return Pose(position.real, position.imag, self.yaw + local.yaw)
+        (x, y, yaw), (ahead, left, turn) = self, local
+        cos, sin = math.cos(yaw), math.sin(yaw)
+        return Pose(x + cos * ahead - sin * left, y + sin * ahead + cos * left, yaw + turn)
 
     def towards(self, other: 'Pose', share: float) -> 'Pose':
         """Return the pose that share of the way to another, whose yaw must not be wrapped."""
@@ -46,8 +48,9 @@ class Pose(NamedTuple):
                     self.yaw + share * (other.yaw - self.yaw))
 
     def inverse(self) -> 'Pose':
-        position = -self.position * self.facing.conjugate()
-        return Pose(position.real, position.imag, -self.yaw)
+        x, y, yaw = self
+        cos, sin = math.cos(yaw), math.sin(yaw)
+        return Pose(-cos * x - sin * y, sin * x - cos * y, -yaw)
 
     def advanced(self, v: float, w: float, duration: float) -> 'Pose':
         """Return the pose after driving at v (m/s) and w (rad/s) for a short time (s)."""
@@ -65,7 +68,8 @@ def wrap(angle: float) -> float:
 
 
 def moved(before: Pose, after: Pose, distance: float, angle: float) -> bool:
-    return abs(after.position - before.position) >= distance or abs(after.yaw - before.yaw) >= angle
+    return (math.hypot(after.x - before.x, after.y - before.y) >= distance
+            or abs(after.yaw - before.yaw) >= angle)
 
 
 def to_rows(points: Points) -> Floats:
@@ -76,6 +80,11 @@ def to_rows(points: Points) -> Floats:
 def to_points(rows: Floats) -> Points:
     """Return the points in the first two columns."""
     return rows[:, 0] + 1j * rows[:, 1]
+
+
+def steps_of(points: Points) -> Floats:
+    """Return how far each point is from the one before it, and the first from the last."""
+    return np.abs(points - np.concatenate([points[-1:], points[:-1]]))
 
 
 def seen_along(points: Points, start: complex, end: complex) -> Points:

@@ -1,22 +1,33 @@
 """The half of the Navigator that takes in the surroundings, and answers questions about them."""
 from collections.abc import Generator
+from dataclasses import dataclass
+from weakref import WeakSet
 
 import numpy as np
 
 from hybrid_nav_ros.driving import preview
 from hybrid_nav_ros.driving.costmap import obstacle_grid
+from hybrid_nav_ros.driving.second_look import IN_SIGHT
 from hybrid_nav_ros.perception.discs import Discs
 from hybrid_nav_ros.perception.figures import RIM
-from hybrid_nav_ros.perception.grid import LETHAL, Grid
+from hybrid_nav_ros.perception.grid import Grid
 from hybrid_nav_ros.perception.mapped import Drawn
 from hybrid_nav_ros.perception.scan import Scan
 from hybrid_nav_ros.perception.senses import Senses
-from hybrid_nav_ros.perception.surroundings import Mover, Surroundings
+from hybrid_nav_ros.perception.surroundings import Mover, Source, Surroundings
 from hybrid_nav_ros.plane import ORIGIN, Points, Pose
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.parameters import Parameters
 
 LONGEST_TICK = 0.25  # s: a longer one is the clock stepping, and uses up no patience
+
+
+@dataclass(eq=False)
+class Landmark:
+    """A pose in the room frame, which is moved with what was seen at the same time."""
+
+    pose: Pose
+    time: float  # s
 
 
 class Awareness:
@@ -25,6 +36,7 @@ class Awareness:
         self._senses = Senses(true_discs)
         self._around: Surroundings | None = None
         self._time = self._rewound = 0.0
+        self._landmarks: WeakSet[Landmark] = WeakSet()
 
     @property
     def input_fault(self) -> str | None:
@@ -52,27 +64,34 @@ class Awareness:
         """
         if mount is None and self.parameters.lidar_upside_down:
             scan = scan.mirrored()
-        self._senses.add_scan(scan, self._onward(now), mount or self.parameters.mount,
-                              self.parameters)
+        self._senses.inputs.add_scan(scan, self._onward(now), mount or self.parameters.mount,
+                                     self.parameters)
 
     def set_map(self, grid: Grid | None) -> None:
         """Go round what this map shows, once it is placed. Its cells are not copied."""
         self._senses.map.set_grid(grid)
 
-    def place_map(self, pose: Pose, *, frame: str = 'odom') -> None:
-        """Take the pose of the map's own frame in `frame` (odom or room)."""
-        self._senses.map.place(pose, is_odometry(frame))
+    def place_map(self, frame: Pose) -> None:
+        """Take the pose of the map's own frame in the odometry frame."""
+        self._senses.map.place(frame)
 
     def set_keep_out(self, grid: Grid | None) -> None:
         """Stay out of this mask's cells of 100, once it is placed, whatever the scans show."""
-        self._senses.mask.set_grid(grid, LETHAL)
+        self._senses.mask.set_grid(grid)
 
-    def place_keep_out(self, pose: Pose, *, frame: str = 'odom') -> None:
-        self._senses.mask.place(pose, is_odometry(frame))
+    def place_keep_out(self, frame: Pose) -> None:
+        self._senses.mask.place(frame)
 
     def keep_out(self, centre: complex, radius: float) -> None:
         """Treat a disc in the room frame as an obstacle, unseen, until the pose jumps."""
-        self._senses.mark(centre + radius * RIM, lasting=True)
+        self._senses.store.mark(centre + radius * RIM, Source.FIXTURE)
+
+    def landmark(self) -> Landmark | None:
+        """Return where the robot is, as a pose that stays true when a revisit corrects the room."""
+        if self.pose is None:
+            return None
+        self._landmarks.add(landmark := Landmark(self.pose, self._time))
+        return landmark
 
     def forget(self, carried: bool = False, *, beyond: float | None = None) -> None:
         """Drop what was seen or touched; if the robot was `carried`, what is kept out too.
@@ -81,8 +100,8 @@ class Awareness:
         """
         if beyond is None:
             self._senses.forget(fixtures=carried)
-        elif self.pose:
-            self._senses.forget_unseen(self.pose.position, beyond)
+        else:
+            self._forget_unseen(beyond, IN_SIGHT)
 
     def plan(self, start: complex, goal: complex) -> Generator[None, None, Points | None]:
         """Work out a route in the room frame without driving it, a tick's share at each `next`."""
@@ -99,6 +118,16 @@ class Awareness:
         return obstacle_grid(self._known(), self.parameters.hard_radius,
                              None if reach is None else values.number('reach', reach, 0.1))
 
+    def _move_landmarks(self, shift: Pose, since: float) -> None:
+        for landmark in self._landmarks:
+            if landmark.time >= since:
+                landmark.pose = shift.compose(landmark.pose)
+
+    def _forget_unseen(self, radius: float, seconds: float) -> None:
+        """Drop the returns beyond `radius` (m) not seen for `seconds`, to look at them afresh."""
+        position = (self.pose or ORIGIN).position
+        self._senses.store.drop_unseen(seconds, lambda points: np.abs(points - position) >= radius)
+
     def _known(self) -> Surroundings:
         around = self._around or Surroundings(ORIGIN, ORIGIN)
         return around if self.parameters.use_map else around._replace(map=Drawn())
@@ -109,9 +138,3 @@ class Awareness:
             self._rewound = self._time - now
         self._time = max(self._time, now + self._rewound)
         return now + self._rewound
-
-
-def is_odometry(frame: str) -> bool:
-    if frame not in ('odom', 'room'):
-        raise values.refusal('frame', frame, 'odom or room')
-    return frame == 'odom'

@@ -17,7 +17,7 @@ class Itinerary:
     def __init__(self) -> None:
         self.stops = Stops(())  # in their own frame
         self.relative = False  # they wait for a pose to be placed by
-        self._in_odometry = False
+        self.in_odometry = False
         self._frame = ORIGIN  # their own, in the room frame
         self._goals: tuple[Goal, ...] | None = ()  # None until asked for, since they may be many
         self._fresh = self._ended = False
@@ -37,11 +37,15 @@ class Itinerary:
         """Return the next stops, in the room frame."""
         return self._frame.place(self.stops.ahead[:count])
 
+    @property
+    def next(self) -> complex:
+        return self._frame.place(self.stops.ahead.item(0))
+
     def order(self, stops: Stops, relative: bool, in_odometry: bool, now: float) -> None:
         if not self._fresh:
             self._glide_from = self._glided(now)
             self._gap, self._ordered_at = now - self._ordered_at, now
-        self.stops, self.relative, self._in_odometry = stops, relative, in_odometry and not relative
+        self.stops, self.relative, self.in_odometry = stops, relative, in_odometry and not relative
         self._frame, self._goals, self._fresh = ORIGIN, None, True
 
     def correct(self, goals: Sequence[Goal]) -> None:
@@ -52,7 +56,7 @@ class Itinerary:
 
     def follow(self, odometry_frame: Pose) -> None:
         """Move the goals that are fixed in the odometry frame along with it."""
-        if self._in_odometry and odometry_frame != self._frame:
+        if self.in_odometry and odometry_frame != self._frame:
             self._frame, self._goals = odometry_frame, None
 
     def settle(self, pose: Pose, bearing_error: float) -> bool:
@@ -65,7 +69,7 @@ class Itinerary:
         if self._fresh:
             self.stops.join(self._frame.inverse().place(pose.position))
             self._goals = None
-        first = complex(self.ahead(1)[0])
+        first = self.next
         another = self._fresh and (abs(first - self._last) > NEARBY
                                    or (self._ended and self._gap > STREAM_GAP))
         if self._fresh and (another or self._gap > STREAM_GAP):
@@ -88,7 +92,7 @@ class Itinerary:
     def advance(self, count: int = 1, skipped: bool = False) -> None:
         visited = self.stops.visited
         self.stops.advance(count, skipped)
-        self._gap, self._last = math.inf, complex(self.ahead(1)[0])
+        self._gap, self._last = math.inf, self.next
         self._goals = self._goals and self._goals[self.stops.visited - visited:]
 
     def end(self, given_up: str | None = None) -> None:

@@ -16,6 +16,8 @@ from hybrid_nav_ros.plane import Pose
 
 STOPS_PER_TICK = 10  # passed or skipped: each costs a look at all that is known
 STOPS_IN_VIEW = 300  # searched for where a path comes out of something
+MOST_UNCHECKED = 1.5  # m by the wheels alone: if they are 6 % off, that is twice the goal_tolerance
+IN_DOUBT = 'the scans showed too little to correct the wheels'
 IN_ZONE = (f'the robot is inside a keep-out zone, with no way out within {zones.DEEPEST:g} m: '
            'drive it out by hand')
 
@@ -77,7 +79,7 @@ class Journey(Task):
         if self.itinerary.relative:
             return None
         return self.itinerary.stops.length_beyond + max(
-            abs(complex(self.itinerary.ahead(1)[0]) - position),
+            abs(self.itinerary.next - position),
             self._trip.distance_left(position) if self._trip else 0)
 
     def wait(self, tick: Tick, reason: str) -> Decision:
@@ -87,7 +89,8 @@ class Journey(Task):
         return self._settle(tick) or Decision(State.WAITING, reason)
 
     def step(self, tick: Tick) -> Decision:
-        tick = tick._replace(last=Command(max(tick.last.v, 0.0), tick.last.w))
+        if tick.last.v < 0:
+            tick = tick._replace(last=Command(0.0, tick.last.w))
         if decision := self._settle(tick) or self._leave_zone(tick):
             return decision
         stops, parameters = self.itinerary.stops, tick.parameters
@@ -106,7 +109,7 @@ class Journey(Task):
                 decision = self._trip.step(tick, goal, tolerance, final)
                 self._crossing |= self._trip.crosses_map
                 if final or decision.state is not State.ARRIVED:
-                    return self._explained(decision, final)
+                    return self._explained(decision, final, tick.around.unchecked)
             self._came_from, self._trip = goal.position, None
             self.itinerary.advance()
         return Decision(State.WAITING, 'planning a route')
@@ -151,10 +154,13 @@ class Journey(Task):
                                                 trip.cut_off, around))
         return 0
 
-    def _explained(self, decision: Decision, final: bool) -> Decision:
+    def _explained(self, decision: Decision, final: bool, unchecked: float) -> Decision:
         stops = self.itinerary.stops
         if decision.state is State.FAILED and not final:
             return decision._replace(reason=f'waypoint {stops.visited + 1}: {decision.reason}')
-        if decision.state is State.ARRIVED and stops.skipped:
-            return decision._replace(reason=f'{decision.reason}; {covered.report(stops.skipped)}')
-        return decision
+        if decision.state is not State.ARRIVED:
+            return decision
+        reasons = [decision.reason, covered.report(stops.skipped) if stops.skipped else '']
+        if unchecked > MOST_UNCHECKED and not self.itinerary.in_odometry:
+            reasons.append(f'{IN_DOUBT} for {unchecked:.0f} m of the way, so it may be off')
+        return decision._replace(reason='; '.join(filter(None, reasons)))

@@ -36,7 +36,7 @@ def is_solid(places: Points, around: Surroundings) -> Mask:
 
 def without_courtesy(around: Surroundings, goal: complex, margins: Margins) -> Surroundings:
     """Drop the room left for toes that may not be there, where it would cost the goal."""
-    dropped = around.sources == Source.TOES
+    dropped = around.sources == Source.TOES.value
     dropped[dropped] = np.abs(around.known[dropped] - goal) < margins.dilation
     if not dropped.any():
         return around

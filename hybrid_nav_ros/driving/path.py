@@ -38,7 +38,8 @@ class Stops:
     @property
     def visited(self) -> int:
         """How many of the goals are behind."""
-        return math.ceil(self._indices[self._next]) if len(self.ahead) else self.goal_count
+        return (math.ceil(self._indices.item(self._next)) if self._next < len(self._stops)
+                else self.goal_count)
 
     @property
     def yaw(self) -> float | None:
@@ -47,7 +48,7 @@ class Stops:
     @property
     def length_beyond(self) -> float:
         """The length (m) from the next stop to the last."""
-        return float(self._along[-1] - self._along[self._next])
+        return self._along.item(-1) - self._along.item(self._next)
 
     def optional(self, count: int) -> int:
         """Return how many of the next stops, up to `count`, are part of a path and not its end."""

@@ -6,6 +6,7 @@ from hybrid_nav_ros.plane import Mask, Points
 
 WAIT_DISTANCE = 1.3  # m from them: near enough to be next, with room for them to step out
 LEAVE_DISTANCE = 2.3  # m: stepping aside from there stays within this
+RETRY = 5.0  # s after which a way round them is sought again: what shut it may have been a ghost
 EXIT_SPEED = 0.4  # m/s at which they are expected to come out
 EXIT_NODES = 12  # of the route before them, which give the way out: a metre
 
@@ -16,19 +17,23 @@ class Queue:
     def __init__(self) -> None:
         self.active = False
         self.awaited: Mover | None = None  # once near: as if walking out along our route
+        self._since = 0.0  # s
         self._first: Mover | None = None
         self._waited_for: Mover | None = None
 
     def update(self, position: complex, movers: tuple[Mover, ...], route: Points,
-               unreachable: bool, room: float) -> bool:
+               unreachable: bool, room: float, now: float) -> bool:
         """Tell whether the queueing begins or ends now. `room` (m) is what a route keeps."""
         standing = [mover for mover in movers if mover.standing]
         if not self.active:
-            self.active, self._first = unreachable and bool(standing), None
+            self.active, self._first, self._since = unreachable and bool(standing), None, now
             self.awaited = self.awaited if standing and not len(route) else None
             return self.active
         if not len(route):
             return False
+        if self.awaited and now > self._since + RETRY:
+            self.active = False
+            return True
         met = [(int(inside.argmax()), index) for index, mover in enumerate(standing)
                if (inside := np.abs(route - mover.position) < mover.radius + room).any()]
         node, index = min(met, default=(0, -1))

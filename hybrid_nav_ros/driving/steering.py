@@ -111,7 +111,7 @@ class Steering:
         mapped, avoided = self.impasse.divide(around.map)
         unseen = mapped if len(avoided) else mapped[~around.map.seen_through]
         self.landing = find_landing(goal, position, around, unseen, margins, self.landing)
-        known, not_round = self._obstacles(around, mapped)
+        known, not_round = self._obstacles(around, mapped, now)
         target, discs, ids = self.landing.target, around.discs, around.disc_ids
         returning, self._detouring = self._detouring, False
         if detours and isinstance(self._controller, HybridController):
@@ -137,14 +137,14 @@ class Steering:
         if self._queue.active:
             seen = seen[apart_from(seen, around.movers)]
         self.impasse.review(self._detour, request, known, around)
-        self._detour.review(request, known, seen, around.departures, now, avoided)
+        self._detour.review(request, known, seen, now, avoided)
 
-    def _obstacles(self, around: Surroundings, mapped: Points) -> tuple[Points, Mask]:
+    def _obstacles(self, around: Surroundings, mapped: Points, now: float) -> tuple[Points, Mask]:
         """Return what to plan round. With no route, first do without those who stand."""
         detour, known, not_round = self._detour, around.known, around.not_round
         if self._queue.update(around.pose.position, around.movers,
                               NO_POINTS if detour.unreachable else self.intent.route,
-                              detour.unreachable, self._margins.hard_radius):
+                              detour.unreachable, self._margins.hard_radius, now):
             detour.drop()
         if self._queue.active:
             apart = apart_from(known, around.movers)
@@ -199,12 +199,11 @@ class Steering:
     def distance_left(self, position: complex) -> float:
         """Return the length (m) of the way to the goal, or to where the robot is to wait."""
         route, end = self._detour.route, self.landing.target
-        if route and self._detour.unreachable:
-            end = complex(route.ahead[-1])
-        straight = abs(end - position)
-        if route is None or len(route.ahead) < 5:
-            return straight
-        return max(straight, STEP * (len(route.ahead) - 2) + abs(end - complex(route.ahead[-1])))
+        if route is None:
+            return abs(end - position)
+        nodes, last = len(ahead := route.ahead), ahead.item(-1)
+        end = last if self._detour.unreachable else end
+        return max(abs(end - position), (STEP * (nodes - 2) + abs(end - last)) * (nodes >= 5))
 
 
 def _with(known: Points, not_round: Mask, more: Points) -> tuple[Points, Mask]:

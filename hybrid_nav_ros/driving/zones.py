@@ -17,7 +17,7 @@ STEP = 0.025  # m between the places that are tried in each direction
 
 
 def is_in_zone(around: Surroundings) -> bool:
-    return bool(around.mask.covers(np.array([around.measured.position]))[0])
+    return bool(around.mask.grid and around.mask.covers(np.array([around.measured.position]))[0])
 
 
 def without_zones(around: Surroundings) -> Surroundings:

@@ -3,17 +3,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_nav_ros.perception.scan import range_noise
 from hybrid_nav_ros.perception.segments import split
-from hybrid_nav_ros.plane import NO_POINTS, Floats, Indices, Mask, Points
+from hybrid_nav_ros.perception.sight import range_noise
+from hybrid_nav_ros.plane import NO_POINTS, Floats, Indices, Mask, Points, steps_of
 
 ARC_GAP = 0.3  # m: bridges dropouts; the robot cannot pass between things this close anyway
 POLE_WIDTH = 0.12  # m: anything narrower is a disc, whatever its shape
 LEAST_POINTS = 5  # three fit any circle, so two more are needed to refute one
 ROUNDNESS = 0.006  # m, RMS: how far from round a disc may be, beyond the noise
 ASYMMETRY = 0.25  # of the chord, between an arc's halves: more means that it is partly hidden
-WALL_POINTS = 10  # an arc with this many returns that fits badly is surely no disc...
-WALL_WIDTH = 0.45  # m: ...if it is also wider than a pair of legs
+WALL_WIDTH = 0.45  # m, more than a pair of legs: so wide an arc that fits badly is surely no disc
 
 
 class Discs(NamedTuple):
@@ -40,7 +39,7 @@ def find_discs(points: Points, origin: complex, three_point: bool = False,
     not_round = np.zeros(len(points), bool)
     if not len(points):
         return NO_DISCS, not_round
-    order, starts, counts = split(points, ARC_GAP)
+    order, starts, counts = split(steps_of(points) > ARC_GAP)
     arcs = points[order] - origin
     means = np.add.reduceat(arcs, starts) / counts
     with np.errstate(divide='ignore', invalid='ignore'):
@@ -61,20 +60,11 @@ def find_discs(points: Points, origin: complex, three_point: bool = False,
             found.append((centre, radius))
         elif width < POLE_WIDTH:
             found.append((mean * (1 + chord / 4 / abs(mean)), max(chord / 2, 0.01)))
-        walls.append(count >= WALL_POINTS and width > WALL_WIDTH
+        walls.append(count >= 2 * LEAST_POINTS and width > WALL_WIDTH
                      and not (bulging and misfit < 1.5 and radius <= 1.5 * max_radius))
-    if any(walls):
-        not_round[order] = np.array(walls).repeat(counts)
+    not_round[order] = np.array(walls).repeat(counts)
     table = np.array(found, complex).reshape(-1, 2)
     return Discs(origin + table[:, 0], table[:, 1].real), not_round
-
-
-def fit_circle(points: Points) -> tuple[complex, float]:
-    """Return the centre and radius of one arc, by least squares."""
-    with np.errstate(divide='ignore', invalid='ignore'):
-        centres, radii = _least_squares(points, np.zeros(1, int), np.array([len(points)]),
-                                        points.mean(keepdims=True))
-    return complex(centres[0]), float(radii[0])
 
 
 def three_point_radius(half_chord: Floats, slant: Floats) -> Floats:

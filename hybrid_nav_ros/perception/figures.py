@@ -8,47 +8,52 @@ import math
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from hybrid_nav_ros.perception.discs import Discs
+from hybrid_nav_ros.perception.discs import Discs, find_discs
 from hybrid_nav_ros.perception.segments import LEAST_LEG, SPIKE_BEAMS, Runs
 from hybrid_nav_ros.perception.surroundings import Mover
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import NO_POINTS, Floats, Points, to_rows
+from hybrid_nav_ros.plane import Floats, Points, to_rows
+from hybrid_nav_ros.settings.groups import Margins
 
 RANGE = 4.0  # m: further off, a shin gives too few returns to be told from a table's leg
 MOST_SHIN = 0.2  # m across one in loose trousers
+BOLLARD = 0.135  # m across: a leg that is thicker is in trousers, and so not round
 STANCE = 0.12, 0.45  # m between two shins' middles, as recorded people stand
 TOWER = 0.26  # m across a TurtleBot's four posts: a chair's legs are further apart
-VOTE = 0.4  # for one look, of a sum that must pass `SURE` and stays within ±1
+VOTE = 0.4  # for one look, of a sum from 0 to 1 that must pass `SURE`
 SURE = 0.5
 MAX_FIGURES = 8  # the nearest
 RIM = np.exp(1j * np.linspace(0, math.tau, 24, endpoint=False))  # 8 cm apart round a person
-PASSING = 0.05  # m beyond the hard margin on each side, that a gap keeps so as to be driven
+PASSING = 0.025  # m that an outline leaves beyond the robot's own margin or body
 
 
 def leg_votes(view: View, runs: Runs, discs: Discs) -> Floats:
     """Return a vote for each return on a pair of shins or a tower, and against the others."""
-    distances = view.distances[runs.first]
     first, last = view.points[runs.first], view.points[runs.last]
-    widths, near = np.abs(last - first), distances < RANGE
-    votes = near * np.where(widths < MOST_SHIN, -VOTE / 4, -VOTE)
-    slim = (near & (widths < MOST_SHIN)).nonzero()[0]
-    slim = slim[distances[slim].argsort()[:100]]
-    if len(slim) > 1:
-        middles, whole, counts = (first + last)[slim] / 2, ~runs.behind[slim], runs.counts[slim]
-        apart = np.abs(middles - middles[:, None])
-        thick = widths[slim] > LEAST_LEG
-        # A third thing of that size close by makes it a cluster of things, not a person.
-        ends = np.minimum(np.abs(middles[:, None] - first), np.abs(middles[:, None] - last))
-        alone = ((ends < TOWER) & (widths > LEAST_LEG)).sum(axis=1) <= 2
-        shins = whole & thick & alone & (counts > SPIKE_BEAMS)
+    middles, widths = (first + last) / 2, np.abs(last - first)
+    distances = view.distances[runs.first]
+    slim, thick = (widths < MOST_SHIN) & (distances < RANGE), widths > LEAST_LEG
+    votes = np.where(slim, -VOTE / 4, -VOTE * (distances < RANGE))
+    shins = (slim & thick & ~runs.behind & (runs.counts > SPIKE_BEAMS)).nonzero()[0]
+    for shin in shins[distances[shins].argsort()[:2 * MAX_FIGURES]].tolist():
+        middle, width = middles[shin], widths[shin] + distances[shin] * abs(view.step)
+        apart = np.abs(middles - middle)
         # The other shin may be half hidden behind the first.
-        pairs = ((apart > STANCE[0]) & (apart < STANCE[1]) & shins[:, None]
-                 & (thick | (~whole & (counts > 1))))
-        posts = whole & (widths[slim] < LEAST_LEG / 2) & (distances[slim] < RANGE / 2)
-        towers = posts & (((apart < TOWER) & posts).sum(axis=1) >= 3)
-        for centre, radius in discs.circles():  # dropouts can cut a large one into slim parts
-            pairs[np.abs(middles - centre) < 1.2 * radius * (radius > MOST_SHIN * 0.6)] = False
-        votes[slim[pairs.any(axis=0) | pairs.any(axis=1) | towers]] = VOTE
+        others = (slim & (apart > STANCE[0]) & (apart < STANCE[1])
+                  & (thick | (runs.behind & (runs.counts > 1)))).nonzero()[0]
+        if not len(others):
+            continue
+        close = np.minimum(np.abs(first - middle), np.abs(last - middle)) < TOWER
+        inside = (np.abs(discs.centres - middle) < 1.2 * discs.radii) & (2 * discs.radii > TOWER)
+        # It is not one of a cluster, a piece of a disc that dropouts have cut up, or a bollard.
+        if np.count_nonzero(thick & close) <= 2 and not inside.any() and not (
+                width > BOLLARD
+                and len(find_discs(view.points[runs.of_point == shin], view.origin)[0].radii)):
+            votes[others] = votes[shin] = VOTE
+    posts = ((widths < LEAST_LEG / 2) & (distances < RANGE / 2) & ~runs.behind).nonzero()[0][:100]
+    if len(posts) >= 3:
+        together = np.abs(middles[posts, None] - middles[posts]) < TOWER
+        votes[posts[together.sum(axis=1) >= 3]] = VOTE
     return votes[runs.of_point]
 
 
@@ -68,34 +73,23 @@ def find_figures(points: Points, votes: Floats, position: complex,
     return figures
 
 
-def toe_room(figure: Mover, known: Points, foot_length: float, hard_radius: float) -> Points:
-    """Return a figure's outline, drawn in wherever it would shut a gap that is open without it."""
+def toe_room(figure: Mover, known: Points, foot_length: float, margins: Margins) -> Points:
+    """Return a figure's outline, drawn in wherever it would leave a gap too narrow to drive."""
+    gap, least = 2 * (margins.dilation + PASSING), 2 * margins.hard_radius
     distances = np.abs(known - figure.position)
     own = distances <= figure.radius - foot_length
-    others = known[~own & (distances < figure.radius + 2 * (hard_radius + PASSING))]
+    others = known[~own & (distances < figure.radius + gap)]
     if len(others) and own.any():
-        others = others[cdist(to_rows(others), to_rows(known[own])).min(axis=1) > 2 * hard_radius]
-    rings = figure.position + (figure.radius - foot_length * np.linspace(0, 1, 4))[:, None] * RIM
+        others = others[cdist(to_rows(others), to_rows(known[own])).min(axis=1) > least]
     if not len(others):
-        return rings[0]
+        return figure.position + figure.radius * RIM
+    rings = figure.position + (figure.radius - foot_length * np.arange(4)[:, None] / 3) * RIM
     gaps = cdist(to_rows(rings.ravel()), to_rows(others)).min(axis=1).reshape(rings.shape)
-    open_ = gaps > 2 * (hard_radius + PASSING)
+    open_ = gaps > gap
     return rings[open_.argmax(axis=0), np.arange(len(RIM))][open_.any(axis=0)]
 
 
-def outlines(movers: list[Mover], known: Points, position: complex, foot_length: float,
-             robot_radius: float, hard_radius: float) -> tuple[Points, Points]:
-    """Return the outlines of those who have stopped, and those of the figures.
-
-    None overlaps the robot at `position`, which could then not leave.
-    """
-    stopped, toes = NO_POINTS, NO_POINTS
-    for mover in movers:
-        most = max(abs(mover.position - position) - robot_radius - PASSING / 2, 0)
-        if mover.sure:
-            stopped = np.append(stopped, mover.position + min(mover.radius, most) * RIM)
-        else:
-            room = toe_room(mover, np.append(known, toes), foot_length, hard_radius)
-            room -= mover.position
-            toes = np.append(toes, mover.position + room * np.minimum(most / np.abs(room), 1))
-    return stopped, toes
+def off_robot(outline: Points, centre: complex, robot: complex, robot_radius: float) -> Points:
+    """Draw an outline in towards its centre until it is off the robot, which can then leave."""
+    most = max(abs(centre - robot) - robot_radius - 0.025, 0)
+    return centre + (outline - centre) * np.minimum(most / np.abs(outline - centre), 1)

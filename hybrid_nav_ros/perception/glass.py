@@ -4,16 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hybrid_nav_ros.perception.segments import Runs
-from hybrid_nav_ros.perception.store import CELL, Store
+from hybrid_nav_ros.perception.store import CELL, STOOD, Store
 from hybrid_nav_ros.perception.surroundings import Source
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import NO_POINTS, Mask, Points
+from hybrid_nav_ros.plane import NO_POINTS, Indices, Mask, Points
 
 RANGE = 2.0  # m: further off, a glint's bearing is too rough to place a pane
 ALONE = 0.3  # m from any other return: one leg is nearer than that to the other
 WIDEST = 0.2  # rad: glass answers within about 3° either way, and a post close by is wider
-SAME_PLANE = 0.04  # m: the range's noise, and the error of bearing over a slide
 LEAST_SLIDE = 0.15  # m: more than the visible side of a post shifts
 PROOF = 0.8  # s: a walker's leg does not keep its bearing and its plane for as long
 BEYOND = np.linspace(-0.25, 0.25, 11)  # m that a pane is taken to go on: more would shut doorways
@@ -49,27 +47,30 @@ class Glass:
         return np.concatenate([NO_POINTS, *(each.beyond(end) for each in self._glints
                                             for end in each.ends)])
 
-    def update(self, view: View, runs: Runs, is_still: Callable[[Points], Mask]) -> Mask:
+    def update(self, view: View, history: Indices, is_still: Callable[[Points], Mask]) -> Mask:
         """Take a view, and mark its points that keep pace with the robot as a glint does."""
         for lost in [each for each in self._glints if view.time - each.seen > PROOF]:
             self._glints.remove(lost)
             for end in lost.ends:
                 edge = abs(end - lost.place) < LEAST_SLIDE  # the pane ends where it fell silent
                 self._store.mark(np.array([lost.last]) if edge else lost.beyond(end), Source.GLASS)
-        first, last = view.points[runs.first], view.points[runs.last]
-        apart = np.abs(first - view.points[runs.first - 1]) > ALONE
-        lone = (apart & np.roll(apart, -1) & (view.distances[runs.first] < RANGE)
-                & (runs.counts * abs(view.step) < WIDEST))
-        if lone.any():
-            places = (first + last)[lone] / 2
-            lone[lone] = [still and self._follow(place, view)
-                          for place, still in zip(places.tolist(), is_still(places).tolist())]
-        return lone[runs.of_point]
+        glints, firsts = np.zeros(len(history), bool), (view.steps > ALONE).nonzero()[0]
+        # Where something has stood it is probably a leg, which is worth a look only close by.
+        near = view.distances[firsts] < RANGE / (1 + (history[firsts] == STOOD))
+        for index in near.nonzero()[0].tolist():
+            first, last = firsts.item(index), firsts.item((index + 1) % len(firsts)) - 1
+            count = (last - first) % len(glints) + 1
+            if count * abs(view.step) < WIDEST:
+                rows = np.arange(first, first + count) % len(glints)
+                place = (view.points.item(first) + view.points.item(last)) / 2
+                glints[rows] = (not np.count_nonzero(view.edges[rows[1:]])
+                                and is_still(np.array([place]))[0] and self._follow(place, view))
+        return glints
 
     def _follow(self, place: complex, view: View) -> bool:
         normal = (place - view.origin) / abs(place - view.origin)
         glint = next((each for each in self._glints if abs(normal - each.normal) < WIDEST / 3
-                      and abs(((place - each.place) / each.normal).real) < SAME_PLANE
+                      and abs(((place - each.place) / each.normal).real) < CELL
                       and (each.ends or abs(place - each.last) < 2 * CELL)), None)
         if glint is None:
             self._glints.append(_Glint(place, normal, view.time, view.time, place))
@@ -78,9 +79,9 @@ class Glass:
         travel = abs(((view.origin - glint.place) / glint.normal).imag)
         if slide > CELL and (glint.ends or (
                 view.time > glint.since + PROOF and min(slide, travel) > LEAST_SLIDE
-                and view.sight.of(np.array([glint.place]), SAME_PLANE)[0] > 0)):
+                and view.sight.of(np.array([glint.place]), CELL)[0] > 0)):
             self._store.mark(np.linspace(glint.place, place, int(slide / CELL) + 1), Source.GLASS)
             trail = sorted([*glint.ends, glint.place, place],
                            key=lambda each: (each / glint.normal).imag)
             glint.place, glint.ends = place, (trail[0], trail[-1])
-        return bool(glint.ends) or travel > SAME_PLANE
+        return bool(glint.ends) or travel > CELL

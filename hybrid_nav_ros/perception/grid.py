@@ -1,7 +1,7 @@
 """Occupancy grids, and the outlines of what they hold."""
 import math
 from collections.abc import Generator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,10 +37,13 @@ class Grid(NamedTuple):
         values.number('resolution', self.resolution, 0.001, 10)
         values.numbers('origin', list(self.origin), 3)
 
+    def to_cells(self, place: Any) -> Any:
+        """Return column + i row, for a place or places in the grid's frame."""
+        return self.origin.inverse().place(place) / self.resolution
+
     def values_at(self, places: Points) -> NDArray[np.int8]:
         """Return the cells under places in the grid's frame; -1 outside it."""
-        at = self.origin.inverse().place(places) / self.resolution
-        rows, columns = self.cells.shape
+        at, (rows, columns) = self.to_cells(places), self.cells.shape
         inside = (at.real >= 0) & (at.real < columns) & (at.imag >= 0) & (at.imag < rows)
         found = np.full(len(places), -1, np.int8)
         found[inside] = self.cells[at.imag[inside].astype(int), at.real[inside].astype(int)]
@@ -50,10 +53,10 @@ class Grid(NamedTuple):
         return bool(self.values_at(np.array([place]))[0] >= OCCUPIED)
 
 
-def keys_of(points: Points, cell: float) -> Indices:
-    """Return one whole number for each square of this size (m)."""
+def keys_of(points: Points, cell: float, row: int = 2 ** 32) -> Indices:
+    """Number the squares of this size (m), `row` to a row, and return each point's number."""
     cells = np.floor(to_rows(points).ravel() / cell).astype(np.int64)
-    return (cells[::2] << 32) + cells[1::2]
+    return cells[::2] * row + cells[1::2]
 
 
 def outline(grid: Grid, centre: complex, least: int = OCCUPIED) -> Generator[int, None, Points]:
@@ -61,7 +64,7 @@ def outline(grid: Grid, centre: complex, least: int = OCCUPIED) -> Generator[int
 
     All is in the grid's frame. Yields the work done (about µs), so that it can be paused.
     """
-    middle, cells = grid.origin.inverse().place(centre) / grid.resolution, REACH / grid.resolution
+    middle, cells = grid.to_cells(centre), REACH / grid.resolution
     (bottom, top), (left, right) = (
         (min(max(math.floor(at - cells), 0), size), min(max(math.ceil(at + cells), 0), size))
         for at, size in zip((middle.imag, middle.real), grid.cells.shape))

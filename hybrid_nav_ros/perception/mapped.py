@@ -1,6 +1,6 @@
 """What a grid says of the surroundings: a map of the unseen, or a mask of where not to go."""
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -35,90 +35,82 @@ class Drawn(NamedTuple):
 class Mapped:
     """Keeps a grid's outline in the room frame, a slice of work a tick."""
 
-    def __init__(self) -> None:
-        self.points: Points = NO_POINTS
+    def __init__(self, solid: int = OCCUPIED) -> None:
+        self.drawn = Drawn(solid=solid)
         self.version = 0  # counts the changes that did not come from a scan
         self._grid: Grid | None = None
-        self._solid = OCCUPIED
-        self._frame: Pose | None = None  # the grid's, in the room frame
-        self._given: tuple[Pose, bool] | None = None
+        self._given: Pose | None = None  # the grid's frame, in the odometry frame
         self._outline: Points = NO_POINTS  # in the grid's frame
-        self._seen_through, self._replaced = np.zeros((2, 0), bool)
+        self._flags = np.zeros((2, 0), bool)  # of the outline: seen through, and replaced
         self._job: Sliced[Points] | None = None
-        self._read_at: complex | None = None  # of the newest grid
-        self._ready = False
-
-    @property
-    def drawn(self) -> Drawn:
-        if self._frame is None:
-            return Drawn()
-        kept = ~self._replaced
-        return Drawn(self.points[kept], self._seen_through[kept], self.points[~kept], self._grid,
-                     self._frame, self._solid)
+        self._read_at = complex(math.inf)  # of the newest grid
 
     @property
     def unread(self) -> bool:
         """Whether there is a grid in place of which nothing is known yet."""
-        return not (self._ready or self._grid is None or self._given is None)
+        return self.drawn.grid is None and not (self._grid is None or self._given is None)
 
-    def set_grid(self, grid: Grid | None, solid: int = OCCUPIED) -> None:
+    def set_grid(self, grid: Grid | None) -> None:
         if grid is not None:
             grid.check()
-        self._grid, self._solid, self._read_at = grid, solid, None
+        self._grid, self._read_at = grid, complex(math.inf)
         if grid is None:
-            self._job, self._ready = None, False
-            self._adopt(NO_POINTS)
+            self._adopt(NO_POINTS, ORIGIN)
 
-    def place(self, frame: Pose, in_odometry: bool) -> None:
-        """Take the pose of the grid's frame in the odometry frame, or else in the room frame."""
+    def place(self, frame: Pose) -> None:
         if math.isfinite(sum(frame)):
-            self._given = frame, in_odometry
+            self._given = frame
 
-    def work(self, position: complex, odometry_frame: Pose = ORIGIN) -> None:
+    def work(self, robot: Pose, odometry_frame: Pose) -> None:
         """Read on. Both arguments are in the room frame."""
         if self._grid is None or self._given is None:
             return
-        frame, in_odometry = self._given
-        frame = odometry_frame.compose(frame) if in_odometry else frame
-        if frame != self._frame:
-            self._frame, self.points = frame, frame.place(self._outline)
-        centre = frame.inverse().place(position)
-        if self._job is None and (self._read_at is None
-                                  or abs(centre - self._read_at) > REREAD_AFTER):
-            self._job, self._read_at = Sliced(outline(self._grid, centre, self._solid)), centre
+        frame = odometry_frame.compose(self._given)
+        centre = frame.inverse().place(robot.position)
+        if self._job is None and abs(centre - self._read_at) > REREAD_AFTER:
+            self._job, self._read_at = Sliced(outline(self._grid, centre, self.drawn.solid)), centre
         if self._job and self._job.finishes_within(WORK_PER_TICK):
-            self._adopt(self._job.outcome)
-            self._job, self._ready = None, True
+            self._adopt(self._job.outcome, frame)
+        elif frame != self.drawn.frame:
+            self._draw(frame=frame)
 
-    def overrule(self, view: View) -> int:
-        """Note what a view sees through or sees for itself, and count what is new of the former.
+    def overrule(self, view: View) -> None:
+        """Note what a view sees through or sees for itself.
 
         What is seen through with no return near it stays, since it may be a painted stairwell.
         """
-        distances = np.abs(self.points - view.origin)
-        rows = np.flatnonzero(distances < np.abs(view.points - view.origin).max(initial=0))
-        through = view.passes(self.points[rows])
+        if not len(self._outline):
+            return
+        points, (seen_through, replaced) = self.drawn.frame.place(self._outline), self._flags
+        distances = np.abs(points - view.origin)
+        rows = np.flatnonzero(distances < view.distances.max(initial=0))
+        through = view.passes(points[rows])
         judged = through | (distances[rows] < CLOSE)
         rows, through = rows[judged], through[judged]
-        if not len(rows):
-            return 0
-        by_a_return = cKDTree(to_rows(view.points)).query(
-            to_rows(self.points[rows]), distance_upper_bound=MISPLACED)[0] < MISPLACED
-        news = np.count_nonzero(through & ~self._seen_through[rows])
-        self._replaced[rows] = by_a_return | (self._replaced[rows] & ~through)
-        self._seen_through[rows] |= through
-        return int(news)
+        if len(rows):
+            by_a_return = cKDTree(to_rows(view.points)).query(
+                to_rows(points[rows]), distance_upper_bound=MISPLACED)[0] < MISPLACED
+            replaced[rows] = by_a_return | (replaced[rows] & ~through)
+            seen_through[rows] |= through
+            self._draw()
 
     def restore(self) -> None:
         """Bring back what returns stood in for, because they are forgotten."""
-        self._replaced[:] = False
+        self._flags[1] = False
         self.version += bool(len(self._outline))
+        self._draw()
 
-    def _adopt(self, points: Points) -> None:
-        if np.array_equal(points, self._outline):
-            return
-        keys = keys_of(points, SPACING)
-        self._seen_through, self._replaced = (np.isin(keys, keys_of(self._outline[flags], SPACING))
-                                              for flags in (self._seen_through, self._replaced))
-        self._outline, self.points = points, (self._frame or ORIGIN).place(points)
-        self.version += 1
+    def _adopt(self, points: Points, frame: Pose) -> None:
+        if not np.array_equal(points, self._outline):
+            keys = keys_of(points, SPACING)
+            self._flags = np.array([np.isin(keys, keys_of(self._outline[flags], SPACING))
+                                    for flags in self._flags])
+            self._outline, self.version = points, self.version + 1
+        self._job = None
+        self._draw(frame=frame, grid=self._grid)
+
+    def _draw(self, **changes: Any) -> None:
+        drawn, (seen_through, replaced) = self.drawn._replace(**changes), self._flags
+        points = drawn.frame.place(self._outline)
+        self.drawn = drawn._replace(points=points[~replaced], seen_through=seen_through[~replaced],
+                                    replaced=points[replaced])

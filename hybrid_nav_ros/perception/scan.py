@@ -66,11 +66,6 @@ class Scan:
         return (self.ranges > self.nearest) & (self.ranges < farthest)
 
 
-def range_noise(ranges: Floats) -> Floats:
-    """Return the RPLIDAR A1's standard deviation (m) at these ranges."""
-    return np.minimum(0.0005 + 0.0013 * ranges * ranges, 0.02)
-
-
 def check_scan(scan: Scan, mount: Pose, allow_empty: bool) -> None:
     """Raise ScanError, naming the likely cause, unless the scan shows the surroundings."""
     count, step = len(scan.ranges), scan.angle_increment

@@ -1,22 +1,24 @@
-"""What stands still, from view to view: the stored returns, and the discs among them."""
+"""What stands still, from view to view: the stored returns, and the discs and figures in them."""
 import math
 
 import numpy as np
 
 from hybrid_nav_ros.perception.disc_tracker import DiscTracker
 from hybrid_nav_ros.perception.discs import Discs, find_discs
-from hybrid_nav_ros.perception.figures import leg_votes
-from hybrid_nav_ros.perception.scan import range_noise
-from hybrid_nav_ros.perception.segments import Runs, find_spikes, grazing_midpoints
-from hybrid_nav_ros.perception.store import Store
+from hybrid_nav_ros.perception.figures import find_figures, leg_votes, off_robot, toe_room
+from hybrid_nav_ros.perception.segments import find_runs, grazing_midpoints
+from hybrid_nav_ros.perception.sight import range_noise
+from hybrid_nav_ros.perception.store import HIT, UNSEEN, Store, entries_of, joined
+from hybrid_nav_ros.perception.surroundings import Mover
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import NO_POINTS, ORIGIN, Mask, Points, moved
-from hybrid_nav_ros.settings.groups import SensorSettings
+from hybrid_nav_ros.plane import NO_POINTS, ORIGIN, Indices, Points, moved
+from hybrid_nav_ros.settings.parameters import Parameters
 
 # The guard and the movers get every scan. The scenery takes one in when it can show something new.
-STEP = 0.1  # m driven, under the narrowest margin of a route; or twice as many rad turned
-LONGEST_GAP = 0.35  # s: every third scan, so that a door is seen to open within a second
-GROWTH = 1.05  # of the store in one scan, above which the next is worth taking in too
+STEP = 0.2  # m driven, a fifth of the route that each view mends; or five times as many rad
+LONGEST_GAP = 0.6  # s, and a third of that among movers
+GROWTH = 1.05  # of the store in one view, above which the next is worth taking in too...
+LEAVING = 5  # ...as it is when this many points seem to have gone: a bin's worth
 
 
 class Scenery:
@@ -24,31 +26,43 @@ class Scenery:
         """`true_discs` stand in for fitted ones, as in the paper's known-map experiments."""
         self.tracker = DiscTracker()
         self.seen: Points = NO_POINTS  # the last view's returns, less those that may be false
-        self._store, self._true_discs, self._growing = store, true_discs, True
+        self.figures: list[Mover] = []
+        self.toes: Points = NO_POINTS  # the room that they get
+        self._store, self._true_discs, self._changing = store, true_discs, True
         self._updated, self._taken_at = -math.inf, ORIGIN
 
-    def update(self, view: View, runs: Runs, moving: Mask, sensor: SensorSettings) -> bool:
+    def update(self, view: View, moving: Indices, parameters: Parameters) -> bool:
         """Take a view, less its `moving` points, and tell whether it was time to."""
-        news = moving.any() or moved(self._taken_at, view.body, STEP, 2 * STEP)
-        if 0 <= view.time - self._updated < LONGEST_GAP / (1 + news) and not self._growing:
+        if not (self._changing or moved(self._taken_at, view.body, STEP, 5 * STEP)
+                or abs(view.time - self._updated) > LONGEST_GAP / (3 if len(moving) else 1)):
             return False
         self._taken_at, self._updated, store = view.body, view.time, self._store
-        before, still = len(store.obstacles), ~moving
-        store.doubt(view)
-        points, distances = view.points[still], view.distances[still]
-        spikes = find_spikes(runs)[still]
-        trusted, not_round = ~spikes, np.zeros(len(points), bool)
-        trusted[spikes] = store.holds(points[spikes])
-        self.seen = points[trusted]
-        discs, not_round[trusted] = find_discs(
-            self.seen, view.origin, sensor.disc_fit == 'three_point', sensor.max_disc_radius)
+        runs, still, before = find_runs(view), np.ones(len(view.points), bool), len(store.obstacles)
+        still[moving] = False
+        spikes, not_round = runs.spikes, np.zeros_like(still)
+        trusted = still & (~spikes | (store.history(view.points) > UNSEEN))
+        self.seen = view.points[trusted]
+        discs, not_round[trusted] = find_discs(self.seen, view.origin,
+                                               parameters.disc_fit == 'three_point',
+                                               parameters.max_disc_radius)
         self.tracker.update(self._true_discs or discs, view.origin, view.time)
         # Far returns are set back by their noise, or they would narrow every gap for good.
-        points += (points - view.origin) * (1.5 * range_noise(distances) / distances * ~spikes)
-        inferred = grazing_midpoints(view) if not_round.any() else NO_POINTS
-        on_wall = np.ones(len(inferred), bool)
-        legs = leg_votes(view, runs, self.tracker.discs)[still]
-        store.add(np.append(inferred, points), np.append(~on_wall, spikes),
-                  np.append(on_wall, not_round), np.append(~on_wall, legs))
-        self._growing = len(store.obstacles) > GROWTH * before
+        back = (view.points - view.origin) * (range_noise(view.distances) / view.distances)
+        returns = entries_of(view.points + 1.5 * ~spikes * back, evidence=HIT - HIT / 2 * spikes,
+                             not_round=not_round, legs=leg_votes(view, runs, self.tracker.discs))
+        inferred = grazing_midpoints(view) if np.count_nonzero(not_round) else NO_POINTS
+        store.take(view, joined(returns.compress(still),
+                                entries_of(inferred, evidence=HIT, not_round=True)))
+        self._changing = len(store.obstacles) > GROWTH * before or store.leaving >= LEAVING
+        self._make_room(view.body.position, parameters)
         return True
+
+    def _make_room(self, robot: complex, parameters: Parameters) -> None:
+        known, foot = self._store.obstacles['point'], parameters.foot_length
+        self.figures, self.toes = [], NO_POINTS
+        if parameters.give_way:
+            self.figures = find_figures(known, self._store.obstacles['legs'], robot, foot)
+        for figure in self.figures:
+            room = toe_room(figure, np.append(known, self.toes), foot, parameters)
+            self.toes = np.append(self.toes, off_robot(room, figure.position, robot,
+                                                       parameters.robot_radius))

@@ -1,164 +1,146 @@
 """Every point that is known to be an obstacle, or to have been one, in the room frame."""
 import math
-from collections.abc import Collection
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from hybrid_nav_ros.perception.grid import keys_of
-from hybrid_nav_ros.perception.sight import Verdict
+from hybrid_nav_ros.perception.sight import FREE, SILENT
 from hybrid_nav_ros.perception.surroundings import Source
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import Floats, Indices, Mask, Points, Pose
+from hybrid_nav_ros.plane import Indices, Mask, Points, Pose
 
 CELL = 0.05  # m: one point of each source is kept in each, at the running mean of its returns
 MAX_POINTS = 30_000  # 1.5 km of wall; the farthest returns are dropped first
 MAX_DISTANCE = 40.0  # m: a return further back is seldom of use to a route, and costs time
+TILE = 512  # cells along the square round the robot in which a place's history is looked up
 # Evidence for a point runs from 0 to 1.
 OBSTACLE = 0.3  # above this it is one
 HIT = 0.5  # for a return, and half as much for a spike; as much is lost when it is seen free
 FADING = 0.3  # lost each second that it is silent: gone in 2.5 s, which outlasts a blink
 CLOSE = 3.0  # m: further off, dark surfaces give no return
-SETTLED = 3  # views with a return in one cell that show something to stand: a foot rests for less
+SETTLED = 0.25  # s between two returns from one cell that show something to stand there
 BLINK = 10.0  # s for which a place where something has stood is remembered, whatever is seen
 
 ENTRY = np.dtype([
-    ('point', complex), ('evidence', float), ('hits', np.int32), ('seen', float),  # s
+    ('point', complex), ('evidence', float), ('born', float), ('seen', float),  # both in s
     ('legs', np.float32), ('source', np.int8), ('not_round', bool)], align=True)
+# A place's history: a return has been in its cell; something has stood in or next to that.
+UNSEEN, SEEN, STOOD = range(3)
+NEIGHBOURS = np.array([[TILE * row + column] for row in (-1, 0, 1) for column in (-1, 0, 1)])
+
+
+def entries_of(points: Points, **columns: Any) -> np.ndarray:
+    entries = np.zeros(len(points), ENTRY)
+    for name, column in (('point', points), *columns.items()):
+        entries[name] = column
+    return entries
+
+
+def joined(*parts: np.ndarray) -> np.ndarray:
+    """Concatenate entries as bytes, which is ten times as fast as field by field."""
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(ENTRY)
 
 
 class Store:
     """Returns come and go by their evidence. Marks of other sources stay until they are dropped.
 
-    A silence counts only close by, beyond range_min, and at a scan angle that has been seen to
+    A silence counts only close by, beyond range_min, and at a bearing that has been seen to
     work, so that blind sectors hide nothing for good.
     """
 
     def __init__(self) -> None:
-        self.departures = 0  # counts the obstacles forgotten because what they were of has left
+        self.version = 0  # counts the changes
+        self.leaving = 0  # how many obstacles close by the last view saw through
         self._entries = self.obstacles = np.empty(0, ENTRY)  # the first in the order of `_keys`
         self._keys: Indices = np.empty(0, np.int64)
-        self._stood = self._keys  # the cells where something has
-        self._working = np.zeros(360, bool)  # by degree of scan angle
-        self._time = math.inf
+        self._history = np.zeros(TILE ** 2, np.int8)
+        self._working = np.zeros(360, bool)  # by degree from the heading
+        self._time, self._origin = -math.inf, 0j  # of the last view
 
-    def holds(self, points: Points) -> Mask:
-        """Mark the points in whose cell there has been a return."""
-        return _find(self._keys, _keys(points))[1]
-
-    def has_stood(self, points: Points) -> Mask:
-        """Mark the points in or next to a cell where something has stood, though it may blink."""
-        keys = _keys(points)
-        stood = _find(self._stood, keys)[1]
-        rest = (~stood).nonzero()[0]
-        stood[rest] = _find(self._stood, keys[rest] + _NEIGHBOURS)[1].any(axis=0)
-        return stood
+    def history(self, points: Points) -> Indices:
+        """Return the history of places within 12 m of the robot."""
+        return self._history[keys_of(points, CELL, TILE) & (TILE ** 2 - 1)]
 
     def mark(self, points: Points, source: Source) -> None:
-        marks = np.zeros(len(points), ENTRY)
-        marks['point'], marks['source'], marks['seen'] = points, source, self._time
-        marks['evidence'], marks['not_round'] = 1, True
-        self._sort(np.concatenate([self._entries, marks]))
+        self._keep(joined(self._entries, entries_of(
+            points, source=source, seen=self._time, evidence=1, not_round=True)))
 
-    def drop(self, sources: Collection[Source]) -> None:
-        self._keep(~np.isin(self._entries['source'], list(sources)))
+    def drop(self, *sources: Source) -> None:
+        self._keep(self._entries.compress(~np.isin(self._entries['source'], sources)))
 
-    def drop_unseen(self, position: complex, radius: float, seconds: float) -> None:
-        """Drop the returns beyond `radius` (m) not seen for `seconds`, to look at them afresh."""
+    def drop_unseen(self, seconds: float, where: Callable[[Points], Mask]) -> None:
+        """Drop the returns in some places that have not been seen for so long."""
         entries = self._entries
-        self._keep((entries['seen'] > self._time - seconds) | (entries['source'] != Source.SCAN)
-                   | (np.abs(entries['point'] - position) < radius))
-
-    def vacate(self, place: complex, radius: float, before: float) -> None:
-        """Drop the returns within `radius` (m) of a place that were last seen `before` (s)."""
-        entries = self._entries
-        self._keep((entries['seen'] >= before) | (entries['source'] != Source.SCAN)
-                   | (np.abs(entries['point'] - place) > radius))
+        self._keep(entries.compress((entries['seen'] >= self._time - seconds)
+                                    | ~_is_return(entries) | ~where(entries['point'])))
 
     def move(self, shift: Pose, since: float) -> None:
         """Move what has been seen or marked `since` (s)."""
-        entries = self._entries.copy()
-        recent = entries['seen'] >= since
-        entries['point'][recent] = shift.place(entries['point'][recent])
-        self._sort(entries)
+        points, recent = self._entries['point'], self._entries['seen'] >= since
+        points[recent] = shift.place(points[recent])
+        self._keep(self._entries)
 
-    def doubt(self, view: View) -> None:
-        """Weigh what a view does not confirm."""
-        entries, scan = self._entries, view.scan
-        elapsed, self._time = min(max(view.time - self._time, 0), 1), view.time
-        offsets, evidence = entries['point'] - view.origin, entries['evidence']
-        distances, returns = np.abs(offsets), entries['source'] == Source.SCAN
-        rows = ((distances < view.reach) & returns).nonzero()[0]
-        verdicts = view.sight.of(entries['point'][rows], CELL / 10)
-        free, silent = rows[verdicts == Verdict.FREE], rows[verdicts == Verdict.SILENT]
-        silent = silent[(distances[silent] < CLOSE) & (distances[silent] > scan.nearest + CELL)]
+    def take(self, view: View, returns: np.ndarray) -> None:
+        """Weigh what a view does not confirm, and add the entries that it gave."""
+        stays, old = self._doubt(view), self._entries
+        # Of several returns in one cell the nearest counts, so that corners stay sharp.
+        returns = returns.take(np.abs(returns['point'] - view.origin).argsort())
+        keys, rows = np.unique(_keys(returns), return_index=True)
+        new, slots = returns.take(rows), self._keys.searchsorted(keys)
+        new['born'] = new['seen'] = view.time
+        again = (np.append(self._keys, -1)[slots] == keys).nonzero()[0]
+        before, stays[slots[again]] = old.take(slots[again]), False
+        new['point'][again] = (new['point'][again] + before['point']) / 2
+        new['born'][again] = before['born']
+        for name in ('evidence', 'legs'):
+            new[name][again] = np.minimum(new[name][again] + np.maximum(before[name], 0), 1)
+        self._keep(joined(old.compress(stays), new), np.append(self._keys[stays], keys))
 
-        def degrees(beams: Indices) -> Indices:
-            return np.degrees(scan.angle_min + scan.angle_increment * beams).astype(np.intp) % 360
-
-        self._working[degrees(view.beams)] = True
-        silent = silent[self._working[degrees(view.sight.beams(offsets[silent]))]]
-        before = evidence > OBSTACLE
-        evidence[~before] -= FADING / 2 * elapsed  # a spike that is not seen again
+    def _doubt(self, view: View) -> Mask:
+        """Lower the evidence for what a view does not show, and mark the entries worth keeping."""
+        entries, elapsed = self._entries, min(max(view.time - self._time, 0), 1)
+        self._time, self._origin = view.time, view.origin
+        points, evidence = entries['point'], entries['evidence']
+        distances = np.abs(points - view.origin) * _is_return(entries)  # 0 for a mark
+        rows = ((distances < view.reach) & (distances > 0)).nonzero()[0]
+        verdicts = view.sight.of(points[rows], CELL / 10)
+        free, silent = rows[verdicts == FREE], rows[verdicts == SILENT]
+        self.leaving = np.count_nonzero((evidence[free] > OBSTACLE) & (distances[free] < CLOSE))
+        self._working[view.degrees(view.points)] = True
+        silent = silent[(distances[silent] < CLOSE) & (distances[silent] > view.scan.nearest + CELL)
+                        & self._working[view.degrees(points[silent])]]
+        evidence[evidence <= OBSTACLE] -= FADING / 2 * elapsed  # a spike that is not seen again
         evidence[silent] -= FADING * elapsed
         evidence[free] -= HIT * CLOSE / np.maximum(distances[free], CLOSE)
-        gone = entries['point'][before & (evidence <= OBSTACLE)]
-        if len(gone):  # unless something is just behind, so that the point was only noise
-            self.departures += int(np.count_nonzero(view.sight.of(gone, 3 * CELL) > 0))
         np.maximum(evidence, 0, out=evidence)
-        excess = len(entries) + len(view.points) - MAX_POINTS
-        farthest = MAX_DISTANCE if excess <= 0 else np.sort(distances)[-min(excess, len(entries))]
-        evidence[returns & (distances >= min(farthest, MAX_DISTANCE))] = -1
+        room = max(MAX_POINTS - len(view.points), 0)
+        farthest = np.partition(distances, room)[room] if len(entries) > room else math.inf
+        may_blink = _settled(entries) & (entries['seen'] > view.time - BLINK)
+        return ((evidence > 0) | may_blink) & (distances < min(farthest, MAX_DISTANCE))
 
-    def add(self, returns: Points, spikes: Mask, not_round: Mask, legs: Floats) -> None:
-        """Take the last doubted view's returns, and by how much each looked like a leg."""
-        slots, known = _find(self._keys, _keys(returns))
-        entries, evidence = self._entries, np.where(spikes, HIT / 2, HIT)
-        slots, new = slots[known], ~known  # of several returns in one cell, the last counts
-        entries['point'][slots] += 0.4 * (returns[known] - entries['point'][slots])
-        entries['evidence'][slots] = np.minimum(entries['evidence'][slots] + evidence[known], 1)
-        entries['legs'][slots] = np.clip(entries['legs'][slots] + legs[known], -1, 1)
-        entries['hits'][slots] += 1
-        entries['not_round'][slots], entries['seen'][slots] = not_round[known], self._time
-        added = np.zeros(np.count_nonzero(new), ENTRY)
-        for name, column in (('point', returns), ('evidence', evidence), ('legs', legs),
-                             ('not_round', not_round)):
-            added[name] = column[new]
-        added['hits'], added['seen'] = 1, self._time
-        may_blink = _settled(entries) & (entries['seen'] > self._time - BLINK)
-        kept = (entries['evidence'] > np.where(may_blink, -1, 0)).nonzero()[0]
-        self._sort(np.concatenate([entries.take(kept), added]),
-                   np.concatenate([self._keys[kept], _keys(added['point'])]))
-
-    def _keep(self, kept: Mask) -> None:
-        self.departures += len(kept) - int(np.count_nonzero(kept))
-        self._sort(self._entries[kept], self._keys[kept])
-
-    def _sort(self, entries: np.ndarray, keys: Indices | None = None) -> None:
+    def _keep(self, entries: np.ndarray, keys: Indices | None = None) -> None:
         """Keep the first of these entries for each cell and source."""
-        keys = _keys(entries['point']) + entries['source'] if keys is None else keys
-        order = keys.argsort(kind='stable')
-        keys = keys[order]
-        first = np.ones(len(keys), bool)
-        first[1:] = keys[1:] != keys[:-1]
-        self._entries, self._keys = entries.take(order[first]), keys[first]
-        self._stood = self._keys[_settled(self._entries)]
-        self.obstacles = self._entries.take((self._entries['evidence'] > OBSTACLE).nonzero()[0])
+        self._keys, rows = np.unique(_keys(entries) if keys is None else keys, return_index=True)
+        self._entries = entries = entries.take(rows)
+        self.version += 1
+        self.obstacles = entries.compress(entries['evidence'] > OBSTACLE)
+        near = (np.abs(entries['point'] - self._origin) < TILE * CELL / 2) & _is_return(entries)
+        cells = keys_of(entries['point'][near], CELL, TILE)
+        stood = cells[_settled(entries)[near]] + NEIGHBOURS
+        self._history.fill(UNSEEN)
+        self._history[cells & (TILE ** 2 - 1)] = SEEN
+        self._history[stood & (TILE ** 2 - 1)] = STOOD
+
+
+def _is_return(entries: np.ndarray) -> Mask:
+    return entries['source'] == Source.SCAN.value
 
 
 def _settled(entries: np.ndarray) -> Mask:
-    return entries['hits'] >= SETTLED
+    return entries['seen'] > entries['born'] + SETTLED
 
 
-def _keys(points: Points) -> Indices:
-    """Return a number for each point's cell, to which its source may be added."""
-    return keys_of(points, CELL) * len(Source)
-
-
-_NEIGHBOURS = _keys(CELL * (0.5 + 0.5j + np.exp(1j * np.pi / 4 * np.arange(8))))[:, None]
-
-
-def _find(keys: Indices, wanted: Indices) -> tuple[Indices, Mask]:
-    if not len(keys):
-        return np.zeros(wanted.shape, np.intp), np.zeros(wanted.shape, bool)
-    slots = np.minimum(keys.searchsorted(wanted), len(keys) - 1)
-    return slots, keys[slots] == wanted
+def _keys(entries: np.ndarray) -> Indices:
+    return keys_of(entries['point'], CELL) * len(Source) + entries['source']

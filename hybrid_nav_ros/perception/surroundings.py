@@ -53,8 +53,10 @@ class Surroundings(NamedTuple):
     delay: float = 0.0  # s, the measured round trip from a command to the odometry
     scanned: bool = False  # whether a scan came since the instant before
     jumped: bool = False  # the scans show that the odometry began afresh during an outage
+    shift: tuple[Pose, float] | None = None  # a move, just made, of all seen since a time (s)
     slipping: bool = False  # the wheels turn, but the scans show the robot standing
     hemmed_in: bool = False  # by something close that might be attached; a turn would tell
+    unchecked: float = 0.0  # m of this trip over which the scans could not correct the wheels
     seen: Points = NO_POINTS  # the last scan's returns, less those that may be false
     known: Points = NO_POINTS  # the remembered returns, marks, and the outlines of those who stand
     sources: Indices = np.empty(0, int)  # the Source of each of `known`
@@ -63,8 +65,7 @@ class Surroundings(NamedTuple):
     clearance: float = math.inf  # m from the centre to the nearest of `known`
     discs: Discs = NO_DISCS
     disc_ids: Indices = np.empty(0, int)
-    revision: int = 0  # changes when the memory and the discs have taken in a scan
-    departures: int = 0  # a count of the points forgotten because what they were of has left
+    revision: int = 0  # changes with the store, and so with the discs
     map: Drawn = Drawn()
     mask: Drawn = Drawn()  # the keep-out mask, whose points are among `known` too
     grid_version: int = 0  # changes with the map or the keep-out mask

@@ -1,14 +1,15 @@
 """From a scan to points in the odometry frame."""
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
 from hybrid_nav_ros.perception.odometry import PoseTrack
 from hybrid_nav_ros.perception.scan import Scan
-from hybrid_nav_ros.perception.sight import Sight, Verdict
-from hybrid_nav_ros.plane import Floats, Indices, Mask, Points, Pose
+from hybrid_nav_ros.perception.sight import FREE, Sight
+from hybrid_nav_ros.plane import Floats, Indices, Mask, Points, Pose, steps_of
 from hybrid_nav_ros.settings.groups import SensorSettings
 
 TIMING_ERROR = 0.025  # s by which a scan and the poses may be out of step
@@ -18,15 +19,16 @@ BIAS_RANGE = 6.0  # m: a range bias is not extrapolated beyond what rooms show o
 LEAST_REACH = 2.5  # m that are used however fast the robot turns
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class View:
     """One scan, placed. Beam i leaves `origin` at bearing `first` + i `step`."""
 
-    time: float  # s, when the sweep ended
-    body: Pose  # midway through it
-    mount: Pose
+    body: Pose  # midway through the sweep
     origin: complex
     first: float
+    points: Points  # the returns within reach
+    time: float  # s, when the sweep ended
+    mount: Pose
     step: float  # rad, negative for a clockwise scan
     ranges: Floats  # of every beam; 0 for no return
     scan: Scan
@@ -34,18 +36,30 @@ class View:
     blur: float  # rad by which turning may have misplaced the beams
     bias: float  # 1/m: each range r has been shortened by this times r²
     reach: float  # m: returns beyond this cannot be placed well enough to use
-    beams: Indices  # those with a return within reach
-    points: Points  # their returns
+    beams: Indices  # of the points
     distances: Floats  # their ranges
 
     @cached_property
     def sight(self) -> Sight:
         return Sight(self.origin, self.first, self.step, self.ranges, self.blur)
 
+    @cached_property
+    def steps(self) -> Floats:
+        return steps_of(self.points)
+
+    @cached_property
+    def edges(self) -> Mask:
+        """Mark the points that are too far from the one before to be on one surface with it."""
+        return self.steps > 0.03 + (0.02 + 2 * abs(self.step)) * self.distances
+
+    def degrees(self, places: Points) -> Indices:
+        """Return the bearings of places from the robot's heading, from -180 to 180."""
+        return np.angle((places - self.origin) / self.body.facing, deg=True).astype(np.intp)
+
     def seen_from(self, frame: Pose) -> 'View':
         """Return this view, given in `frame`, in the frame that `frame` is given in."""
-        return replace(self, body=frame.compose(self.body), origin=frame.place(self.origin),
-                       first=self.first + frame.yaw, points=frame.place(self.points))
+        return View(frame.compose(self.body), frame.place(self.origin), self.first + frame.yaw,
+                    frame.place(self.points), *_UNMOVED(self))
 
     def without(self, rows: Indices) -> 'View':
         """Return this view with no return on the beams of these of its points."""
@@ -69,7 +83,10 @@ class View:
 
     def passes(self, points: Points, margin: float = 0.08) -> Mask:
         """Mark the places that this view shows free, with `margin` (m) to spare."""
-        return self.sight.of(points, margin) == Verdict.FREE
+        return self.sight.of(points, margin) == FREE
+
+
+_UNMOVED = attrgetter(*(field.name for field in fields(View)[4:]))  # `replace` is slow
 
 
 def _fan(first: float, step: float, count: int) -> Points:
@@ -117,5 +134,5 @@ def place_scan(scan: Scan, end: float, track: PoseTrack, mount: Pose,
     if not outside.all():
         ranges[beams[~outside]] = 0
         beams, points, distances = beams[outside], points[outside], distances[outside]
-    return View(end, body, mount, origin, first, step, ranges, scan, turning, blur, bias,
-                reach, beams, points, distances)
+    return View(body, origin, first, points, end, mount, step, ranges, scan, turning, blur, bias,
+                reach, beams, distances)

@@ -14,9 +14,10 @@ from hybrid_nav_ros.sliced import Sliced
 
 WORK_PER_TICK = 3000  # about µs: a sixteenth of a tick, which leaves room for a slow computer
 REPLAN_GAP = 0.35  # s between plans, unless the way is shut close ahead
-REOPEN_GAP = 2.0  # s between plans that only look for a way that has opened
+REOPEN_GAP = 2.0  # s between looks for a way that has opened
 LOOK_BEYOND = 1.5 * SPACING  # m past the soft radius: no farther point can matter to an edge
-DEPARTURES = 3  # forgotten points that are worth a new plan; fewer open no gap
+WORTH_A_PLAN = 0.5  # m that a route must be longer than the straight line, to look for that
+REOPEN_RANGE = 12.0  # m: the LiDAR sees nothing leave from further off
 GOAL_SLACK = 0.015  # m that the goal may move without a new plan: under any tolerance
 GOAL_SLACK_SHARE = 0.02  # of its distance, on top: a localisation shifts a far goal that much
 MAX_OFF_ROUTE = 0.35  # m: from further off, the way back to the route may not be free
@@ -69,8 +70,8 @@ class Detour:
         self.unreachable = False
         self._job: Sliced[Plan] | None = None
         self._planned_for: Request | None = None
-        self._planned_at = -math.inf
-        self._departures = 0
+        self._planned_at = self._looked_at = -math.inf
+        self._planned_round: Points = NO_POINTS
         self._switch_cost = SWITCH_COST
         self._stale = self._shut = False
 
@@ -79,8 +80,8 @@ class Detour:
         self.route, self._job, self._planned_for = None, None, None
         self.unreachable = self._shut = False
 
-    def review(self, request: Request, known: Points, seen: Points, departures: int,
-               now: float, avoided: Points = NO_POINTS) -> None:
+    def review(self, request: Request, known: Points, seen: Points, now: float,
+               avoided: Points = NO_POINTS) -> None:
         """After a scan: mend the route, and start a new plan if there is a reason to."""
         reach = request.soft_radius + LOOK_BEYOND
         if self.route is not None:
@@ -96,11 +97,10 @@ class Detour:
         slack = GOAL_SLACK + GOAL_SLACK_SHARE * abs(request.goal - request.start)
         changed = last is None or (abs(request.goal - last.goal) > slack or replace(
             last, start=request.start, goal=request.goal) != request)
-        opened = self.unreachable or departures - self._departures >= DEPARTURES
         if (last is None or self._shut or (waited >= REPLAN_GAP and (self._stale or changed))
-                or (waited >= REOPEN_GAP and opened)):
-            self._planned_for, self._planned_at, self._departures = request, now, departures
-            self._stale = False
+                or self._may_have_opened(request.start, known, now)):
+            self._planned_for, self._planned_round, self._stale = request, known, False
+            self._planned_at = self._looked_at = now
             old_route = NO_POINTS if self.route is None else (
                 self.route.ahead[:round(1.3 * SWITCH_RANGE / STEP):3])
             self._job = Sliced(find_route(request, known, avoided, old_route, self._switch_cost))
@@ -119,6 +119,20 @@ class Detour:
             self.drop()
             return None
         return point
+
+    def _may_have_opened(self, position: complex, known: Points, now: float) -> bool:
+        """Tell, now and then, whether anything has gone that made the way longer."""
+        if now < self._looked_at + REOPEN_GAP:
+            return False
+        self._looked_at = now
+        if self.unreachable or self.route is None:
+            return True
+        ahead = self.route.ahead
+        if STEP * len(ahead) < abs(ahead[-1] - ahead[0]) + WORTH_A_PLAN:
+            return False
+        before, after = (points[np.abs(points - position) < REOPEN_RANGE + more]
+                         for points, more in ((self._planned_round[::3], 0), (known, SPACING)))
+        return bool((Clearance(after, SPACING).at(before) >= SPACING).any())
 
     def _adopt(self, route: Route | None, through: bool) -> None:
         if route is not None and self.route is not None:

@@ -14,7 +14,7 @@ from hybrid_nav_ros.plane import Floats, Indices, Points
 from hybrid_nav_ros.planning.clearance import Clearance, clearance_between
 
 SPACING = 0.2  # m between nodes: under the narrowest gap, so that each gap has one
-TILE = 8  # nodes along the side of a patch that is placed at once, to share numpy's overhead
+TILE = 12  # nodes along the side of a patch that is placed at once, to share numpy's overhead
 BORDER = 2  # nodes: the longest move
 MOVES = [(dx, dy) for dx in range(-2, 3) for dy in range(-2, 3) if math.gcd(dx, dy) == 1]
 WAVE_DEPTH = 0.6  # m: nodes this close to the best estimate are expanded together

@@ -40,7 +40,7 @@ class Driver:
         """The navigator's state, its reason, its mean CPU time a step (ms), and its claim."""
         navigator, status = self.navigator, self.navigator.status
         claim = Claim.of(self._goal, navigator.parameters.goal_tolerance, status.distance or 0,
-                         status.reason, navigator.snapshot().drift.doubt or '')
+                         status.reason)
         return (status.state.value, status.reason,
                 1e3 * self._total_cpu_time / len(self.robot.path), claim)
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybrid_nav_ros.perception.scan import Scan, range_noise
+from hybrid_nav_ros.perception.scan import Scan
+from hybrid_nav_ros.perception.sight import range_noise
 from hybrid_nav_ros.plane import Floats, Pose
 from hybrid_nav_ros.sim.obstacles import World
 from hybrid_nav_ros.sim.quirks import Quirks, within

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybrid_nav_ros.driving.journey import IN_DOUBT
 from hybrid_nav_ros.plane import Floats
 
 FORMAT = 1
@@ -20,10 +21,11 @@ class Claim(NamedTuple):
     caveat: str = ''  # its own words, if it stopped short or doubts its pose
 
     @classmethod
-    def of(cls, goal: complex, tolerance: float, left: float, reason: str,
-           doubt: str = '') -> 'Claim':
+    def of(cls, goal: complex, tolerance: float, left: float, reason: str) -> 'Claim':
         """Return the claim in a last status, with the distance (m) that it gives as `left`."""
-        return cls(goal, left, reason) if left > tolerance + ROLL else cls(goal, tolerance, doubt)
+        if left > tolerance + ROLL:
+            return cls(goal, left, reason)
+        return cls(goal, tolerance, reason if IN_DOUBT in reason else '')
 
 
 @dataclass(frozen=True, eq=False)

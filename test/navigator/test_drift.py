@@ -30,7 +30,7 @@ def test_the_wheels_errors_are_reported():
     run.finish()
     drift = run.navigator.snapshot().drift
     assert (drift.distance_error, drift.turn_error) == pytest.approx((0.05, 0.064), abs=0.015)
-    assert drift.doubt is None
+    assert (drift.doubt, run.navigator.status.reason) == (None, 'goal reached')
 
 
 def test_a_goal_in_odom_stays_in_odom():
@@ -48,6 +48,7 @@ def test_where_scans_say_little_true_wheels_are_not_spoilt(entries, quirks):
     run = start({**FURNISHED, 'start': [0, 0, 0], **entries}, quirks=quirks)
     assert arrive(run, clearance=0.06).miss < 0.08
     assert quirks or 'too little' in run.navigator.snapshot().drift.doubt
+    assert quirks or 'so it may be off' in run.navigator.status.reason
 
 
 @pytest.mark.parametrize('after', [Pose(0, 0, 0), Pose(0.1, 0.7, 0.9), None],

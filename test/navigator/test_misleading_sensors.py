@@ -32,7 +32,7 @@ def test_frozen_scan_stops_is_named_and_resumes(entries, quirks):
 def test_what_only_looks_like_a_fault_stops_nothing(entries, quirks):
     run = start(entries, quirks=quirks)
     assert not any('scan' in status.reason or 'slip' in status.reason
-                   for time, _, status in watch(run) if time > 0.2)
+                   for time, _, status in watch(run) if time > 0.2 and status.state != 'arrived')
     arrive(run, clearance=0.07)
 
 

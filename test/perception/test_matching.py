@@ -11,7 +11,7 @@ from hybrid_nav_ros.perception.matching.alignment import LEAST_SUPPORT, Fit, Ref
 from hybrid_nav_ros.perception.matching.calibration import Calibration
 from hybrid_nav_ros.perception.matching.features import find_features
 from hybrid_nav_ros.perception.odometry import PoseTrack
-from hybrid_nav_ros.perception.sight import Verdict
+from hybrid_nav_ros.perception.sight import FREE, SILENT, TAKEN, UNKNOWN
 from hybrid_nav_ros.perception.view import place_scan
 from hybrid_nav_ros.plane import ORIGIN
 from hybrid_nav_ros.sim.scenario import parse_scenario
@@ -87,8 +87,8 @@ def test_places_are_bounded_and_a_patrol_adds_none(monkeypatch):
 
 
 @pytest.mark.parametrize('place, lost, verdict', [
-    (3, 0, Verdict.FREE), (5, 0, Verdict.TAKEN), (6, 0, Verdict.UNKNOWN),
-    (3, 2, Verdict.SILENT), (6, 2, Verdict.UNKNOWN), (6, 20, Verdict.SILENT)])
+    (3, 0, FREE), (5, 0, TAKEN), (6, 0, UNKNOWN),
+    (3, 2, SILENT), (6, 2, UNKNOWN), (6, 20, SILENT)])
 def test_a_missing_return_is_never_free(place, lost, verdict):
     def spoil(ranges):
         return np.where(np.cos(ANGLES - 0.2) > math.cos(math.radians(lost)), np.inf, ranges)

@@ -13,7 +13,7 @@ def wall(start, end):
 def plan(points, goal):
     """Return the route's nodes, or None, and the number of ticks that planning took."""
     detour, ticks = Detour(), 0
-    detour.review(Request(0j, goal, 0.3, 0.23), points, points, 0, 0.0)
+    detour.review(Request(0j, goal, 0.3, 0.23), points, points, 0.0)
     while detour.route is None and not detour.unreachable:
         detour.work()
         ticks += 1
@@ -57,7 +57,7 @@ def test_a_large_search_is_spread_over_ticks():
 
 def test_a_new_route_is_joined_where_the_robot_has_got_to():
     detour, points = Detour(), wall(5 - 2j, 5 + 1j)
-    detour.review(Request(0j, 8 + 0j, 0.3, 0.23), points, points, 0, 0.0)
+    detour.review(Request(0j, 8 + 0j, 0.3, 0.23), points, points, 0.0)
     while detour.route is None:
         detour.work()
     there = complex(detour.route.ahead[30])

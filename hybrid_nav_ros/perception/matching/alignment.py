@@ -6,11 +6,11 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from hybrid_nav_ros.perception.matching.features import Features
+from hybrid_nav_ros.perception.sight import placing_error
 from hybrid_nav_ros.plane import Floats, Indices, Points, Pose, to_rows
 
 GATE = 0.5  # m to the farthest partner
 KERNEL = 0.08  # m of residual at which a pair counts a quarter, and no longer fits
-FEATURE_ERROR = 0.02  # m close by, and as much again every 4 m: neighbours err together
 LEAST_COSINE = 0.8  # between the normals of partners: the two faces of a wall never pair
 POST_WEIGHT = 0.25  # against a wall's feature: a post's visible side shifts with the view
 LEAST_SUPPORT = 1.5  # features' worth: a direction with less is left to the wheels
@@ -135,7 +135,7 @@ class Reference:
                      np.array([normals.real, -normals.imag, -(normals * arms).imag,
                                (normals * (stretches - turn * features.stretches[rows])).real]),
                      np.array([scatter.real, -scatter.imag, -(scatter * arms).imag]),
-                     weights, FEATURE_ERROR * (1 + np.abs(arms) / 4))
+                     weights, placing_error(np.abs(arms)))
 
 
 def _supported(pairs: Pairs, weights: Floats) -> tuple[Floats, float]:

@@ -19,7 +19,7 @@ class Errors(NamedTuple):
 
 
 USUAL = np.array(Errors(0.04, 0.05, 0.03, 0.02, 0.03, 0.005))  # standard deviations, of real robots
-RELEARN = 200.0  # m driven over which the wheels' errors may change by that much, as floors do
+WANDER = np.diag(USUAL ** 2 * [1, 1, 1, 0, 0, 0]) / 200  # per m: floors change the wheels' errors
 LEAST_SKID = 0.02  # m per m, and rad per rad or m: what good wheels get wrong besides
 LEAST_ERROR = np.array([0.005, 0.005, 0.005, 0.0005])  # m, m, rad, 1/m: of any one match
 SURPRISE = 9.0  # squared standard deviations: a step this far off was a slip, and teaches nothing
@@ -55,7 +55,7 @@ class Calibration:
                                   [moved.imag, 0, 0, moved.real, 0, 0],
                                   [0, step.yaw, step.x, 0, -speeding_up, 0],
                                   [0, 0, 0, 0, 0, all_round]])
-        self._covariance[:3, :3] += np.diag(USUAL[:3] ** 2) * length / RELEARN
+        self._covariance += WANDER * length
         shift = length + 0.3 * turn
         noise = LEAST_ERROR + self.skid * np.array([shift, shift, length + turn, 0])
         noise[3] *= 1 if all_round else 1e-3

@@ -7,7 +7,7 @@ import numpy as np
 from hybrid_nav_ros.perception.grid import keys_of
 from hybrid_nav_ros.perception.segments import split
 from hybrid_nav_ros.perception.view import BIAS_RANGE, View
-from hybrid_nav_ros.plane import NO_POINTS, Indices, Mask, Points, Pose
+from hybrid_nav_ros.plane import NO_POINTS, Indices, Mask, Points, Pose, steps_of
 
 SPACING = 0.1  # m along a surface between features
 CORNER = 0.035  # m off the chord between its neighbours: half as far as a square corner lies
@@ -36,7 +36,7 @@ def find_features(view: View, still: Mask) -> Features:
     if len(distances) < 3:
         return Features(NO_POINTS, NO_POINTS, NO_POINTS)
     points = view.points[still]
-    order, starts, counts = split(points, SPACING + 0.05 * distances)
+    order, starts, counts = split(steps_of(points) > SPACING + 0.05 * distances)
     points = points[order] - view.origin
     runs = np.arange(len(starts)).repeat(counts)
     steps = np.abs(np.diff(points, prepend=points[0]))

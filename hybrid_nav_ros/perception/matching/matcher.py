@@ -17,9 +17,9 @@ from hybrid_nav_ros.perception.surroundings import Drift
 from hybrid_nav_ros.perception.view import View
 from hybrid_nav_ros.plane import ORIGIN, Floats, Mask, Points, Pose, moved
 
-STEP = 0.2  # m, or rad, between matches at the most
+STEP = 0.3  # m, or rad, between matches at the most
 ALLOWED_ERROR = 0.01  # m, or rad, that the wheels may skid between matches
-SLOPPY = 0.1  # skid above which walls seem to move between matches, so no mover is left out
+SLOPPY = 0.1  # m per m of skid: five times a TurtleBot's
 LONGEST_GAP = 1.5  # s between matches while the robot moves at all
 POOR = 0.8  # of the usual share of features that fit: below it, the wheels may have lied
 WIDEST_TURN = 0.45  # rad by which they may have
@@ -32,8 +32,7 @@ class Match(NamedTuple):
     slipping: bool = False  # the wheels turn, but the robot stands
     lost: bool = False  # the robot is not where it was taken to be, so the keyframes are dropped
     misplaced_since: float | None = None  # s: the wheels skidded, so the views since are astray
-    shift: Pose | None = None  # by which all must be moved that was seen...
-    since: float = 0.0  # ...since this time (s)
+    shift: tuple[Pose, float] | None = None  # a move to make of all seen since a time (s)
 
 
 class Matcher:
@@ -43,6 +42,7 @@ class Matcher:
         self.odometry_frame = odometry_frame  # in the room frame
         self.calibration, self.mount = Calibration(), MountCheck()
         self.learns = learns
+        self.unchecked = 0.0  # m driven where scans could not correct the wheels
         self._keyframes = Keyframes()
         self._wheels: Pose | None = None  # at the last view
         self._matched: tuple[View, Pose] | None = None  # the last view matched, and its true pose
@@ -56,6 +56,11 @@ class Matcher:
         return Drift(self._travelled, 1 / (1 + errors.distance) - 1, 1 / (1 + errors.turn) - 1,
                      -errors.veer, errors.bearing, None if self._supported else
                      'the scans show too little to correct the wheels in every direction')
+
+    @property
+    def _sloppy(self) -> bool:
+        """Whether the wheels are so poor that walls seem to move: then any feature is welcome."""
+        return self.calibration.skid > SLOPPY
 
     def distrust(self, at_once: bool) -> None:
         """The robot may have been moved: check that at the next view, or when it next drives."""
@@ -71,10 +76,11 @@ class Matcher:
         wheels, last = view.body, self._wheels or view.body
         step, match = last.inverse().compose(wheels), Match()
         self._wheels, self._travelled = wheels, self._travelled + abs(step.position)
+        self.unchecked += abs(step.position) * (self.learns and not self._supported)
         pose = self.odometry_frame.compose(last).compose(self.calibration.true_step(step))
         if self._is_due(view):
             still = is_still(pose.compose(wheels.inverse()).place(view.points))
-            still |= self.calibration.skid > SLOPPY
+            still |= self._sloppy
             pose, match = self._match(view, find_features(view, still), pose)
             self._matched = view, pose
         self.odometry_frame = pose.compose(wheels.inverse())
@@ -86,7 +92,7 @@ class Matcher:
         last, step = self._matched[0], min(STEP, ALLOWED_ERROR / self.calibration.skid)
         if view.time > last.time + LONGEST_GAP:
             step = STEP / 10
-        return moved(last.body, view.body, min(step, STEP / (1 + self.mount.in_doubt)), step)
+        return moved(last.body, view.body, step, step) or self.mount.is_due(view.body)
 
     def _match(self, view: View, features: Features, pose: Pose) -> tuple[Pose, Match]:
         last, was = self._matched or (view, pose)
@@ -102,7 +108,7 @@ class Matcher:
             fit = self._fit(reference, features, pose, prior,
                             1.0 if self._unverified else abs(step.position))
             lost = self._unverified and (fit.share < POOR * self._usual_share
-                                         or moved(pose, fit.pose, 2 * STEP, 2 * STEP))
+                                         or moved(pose, fit.pose, 1.4 * STEP, 1.4 * STEP))
             if lost:
                 self._keyframes = Keyframes()
             else:
@@ -114,12 +120,12 @@ class Matcher:
         # The wheels slip once they have turned a whole step more than twice the robot's travel.
         self._slipped = max(self._slipped + abs(step.position)
                             - 2 * abs(pose.position - was.position), 0)
-        slipping = self._slipped > 1.2 * STEP
+        slipping = self._slipped > 0.8 * STEP
         self._slipped *= not slipping
         shift = self._keep(view, features, pose, share)
         astray = last.time if moved(guess, pose, KERNEL, KERNEL / LEVER) else None
         return (shift.compose(pose) if shift else pose,
-                Match(slipping, lost, astray, shift, self._keyframes.recent[0].time))
+                Match(slipping, lost, astray, shift and (shift, self._keyframes.recent[0].time)))
 
     def _fit(self, reference: Reference, features: Features, guess: Pose, prior: Floats,
              travel: float) -> Fit:
@@ -130,7 +136,9 @@ class Matcher:
             start, _ = reference.search(features.corrected(bias), guess, min(2 * travel, 1),
                                         WIDEST_TURN, SPACING)
             other = reference.align(features, start, bias)
-            if other.share > 1.1 * fit.share + 0.05:
+            # A cart that fills the view fits anywhere, so it must not overrule sound wheels.
+            if other.share > 1.1 * fit.share + 0.05 and (other.support > 2 * LEAST_SUPPORT
+                                                         or self._sloppy):
                 return other
         return fit
 

@@ -6,6 +6,7 @@ from hybrid_nav_ros.perception.matching.features import Features
 from hybrid_nav_ros.plane import Pose, moved, wrap
 
 ERRORS = np.radians(np.arange(0, 360, 30))  # of its yaw, that are tried; less does little harm
+STEP = 0.1  # m between checks, or twice as many rad
 LEAD = 0.1  # share of the features that is a clear lead
 GOOD_FIT = 0.7  # share that a rival must explain; walkers spoil all alike
 
@@ -26,17 +27,18 @@ class MountCheck:
         self._scores, self._fits = np.zeros((2, len(self._errors)))  # sums of leads, and of fits
         self._driven = 0.0  # m
 
-    @property
-    def in_doubt(self) -> bool:
-        """Whether the LiDAR could yet be turned sideways, so that the robot would drive blind."""
-        return bool((np.abs(np.sin(self._errors)) > 0.9).any())
+    def is_due(self, wheels: Pose) -> bool:
+        """Tell whether a check could rule out a rival. Driving straight cannot, of a mirror."""
+        if self._last is None or len(self._errors) == 1:
+            return False
+        return moved(self._last[1], wheels, STEP if self._errors.any() else np.inf, 2 * STEP)
 
     def check(self, features: Features, wheels: Pose, mount: Pose) -> None:
         """Take the features of a scan, and the odometry's pose for it."""
         if len(self._errors) == 1 or len(features.points) < 15:
             return
         last, before = self._last = self._last or (features, wheels)
-        if not moved(before, wheels, 0.1, 0.2):
+        if not moved(before, wheels, STEP, 2 * STEP):
             return
         step, self._last = before.inverse().compose(wheels), (features, wheels)
         steps = np.exp(1j * self._errors) * (step.x + 1j * self._signs * step.y)

@@ -11,11 +11,12 @@ GAIN = 21.0  # each second of full evidence: a walker is sure by the third scan
 DECAY = 2.0  # each second
 STANDING_DECAY = 0.3  # instead, once it is sure and stands: it is someone for 20 s more
 BRISK = 0.3  # m/s: half the slowest stroll
+STEP_TIME = 0.5  # s for which a walker's foot rests, so that a newcomer's velocity says little
 STILL_AFTER = 0.9  # s without a sign of motion, after which it stands
 LOST_AFTER = 1.2  # s unseen: long enough to pass behind someone
 
 JERK = 0.1  # m²/s³: white acceleration, of someone who keeps to their way
-SWERVE = 0.25  # m from where it was expected: more than a swinging leg accounts for
+GATE = 0.25  # m that a leg in full stride may be from where it was expected; more is a swerve
 DOUBT = 0.3, 0.7  # m/s of a velocity: at least, and when it has just appeared or swerved
 ERROR = 0.06, 0.17  # m of a position: between two legs, and on one alone, which swings
 HALF_STANCE = 0.145  # m from a person's middle to the outside of a shin
@@ -49,14 +50,23 @@ class Track:
         return self.motion.position
 
     @property
+    def gate(self) -> float:
+        """How far (m) from its position a piece of it may be."""
+        return self.half_width + GATE + min(self.motion.position_error, 1.5 * GATE)
+
+    @property
     def sure(self) -> bool:
         return self.score >= SURE
 
     @property
     def heeded(self) -> bool:
-        """Whether to allow for it: it is sure, or is solid and has just appeared or is brisk."""
-        speed = abs(self.motion.velocity)
-        return self.sure or (self._solid and self.seen == self._time and not 0 < speed < BRISK)
+        """Whether to allow for it: it is sure, or is solid, in sight, and young or brisk."""
+        return self.sure or (self._solid and self.seen == self._time
+                             and (self._young or abs(self.motion.velocity) >= BRISK))
+
+    @property
+    def _young(self) -> bool:
+        return self._time <= self.born + STEP_TIME
 
     @property
     def standing(self) -> bool:
@@ -75,7 +85,7 @@ class Track:
         along = (step * _unit(motion.velocity or step).conjugate()).real
         self.score = min(self.score + GAIN * sighting.evidence
                          * min(max(along / BRISK, 0.15 * elapsed), elapsed), MOST)
-        swerved = abs(sighting.middle - motion.position) > SWERVE
+        swerved = abs(sighting.middle - motion.position) > GATE
         motion.correct(sighting.middle, ERROR[max(map(abs, sighting.ends)) < HALF_STANCE / 2])
         if swerved or (self.standing and sighting.evidence > 0.5):
             motion.doubt(DOUBT[1])
@@ -90,8 +100,8 @@ class Track:
         radius = self.half_width + foot_length
         if self.standing:
             return Mover(self.position, 0j, radius, 0.0, sure=True, standing=True)
-        return Mover(self.position, self.motion.velocity, radius,
-                     min(max(self.motion.velocity_error, DOUBT[0]), DOUBT[1]), self.sure)
+        doubt = min(max(self.motion.velocity_error, DOUBT[self._young]), DOUBT[1])
+        return Mover(self.position, self.motion.velocity, radius, doubt, self.sure)
 
 
 def _unit(vector: complex) -> complex:

@@ -1,18 +1,15 @@
 """Sharing the pieces of each view out among tracks, and starting and ending those."""
 import numpy as np
 
-from hybrid_nav_ros.perception.segments import Runs
-from hybrid_nav_ros.perception.store import Store
+from hybrid_nav_ros.perception.segments import SPIKE_BEAMS
+from hybrid_nav_ros.perception.store import CLOSE, UNSEEN, Store
 from hybrid_nav_ros.perception.surroundings import Mover
-from hybrid_nav_ros.perception.tracking.changes import STRIDE, VIEW_GAP, Changes, Pieces
-from hybrid_nav_ros.perception.tracking.track import LOST_AFTER, Sighting, Track
+from hybrid_nav_ros.perception.tracking.changes import STRIDE, VIEW_GAP, Changes, find_pieces
+from hybrid_nav_ros.perception.tracking.track import GATE, LOST_AFTER, Sighting, Track
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import Mask, Points, Pose
+from hybrid_nav_ros.plane import Indices, Mask, Points, Pose
 
 MAX_TRACKS = 40  # the nearest
-GATE = 0.25  # m beyond a track's side to a leg in full stride; its uncertainty is added
-SAME = 0.1  # m beyond a track's side within which another is part of it
-BIRTH = 0.45  # of `arrived` that starts a track: a silence is just enough
 
 
 class Tracker:
@@ -41,39 +38,51 @@ class Tracker:
         self._changes.retract(since)
         self._tracks = [track for track in self._tracks if track.born <= since]
 
-    def update(self, view: View, runs: Runs, glints: Mask) -> Mask:
-        """Take a view, less its `glints`, and mark its points that are on movers."""
-        pieces = self._changes.find(view, runs, self._store, glints)
-        centres = (pieces.firsts + pieces.lasts) / 2
+    def needs(self, view: View, history: Indices) -> bool:
+        """Tell whether to look at this view: every other one will do, unless something is about."""
+        if self._changes.is_due(view) or any(track.heeded for track in self._tracks):
+            return True
+        close = (history == UNSEEN) & (view.distances < CLOSE)
+        return np.count_nonzero(close[SPIKE_BEAMS:] & close[:-SPIKE_BEAMS]) > 0
+
+    def update(self, view: View, history: Indices) -> Indices:
+        """Take a view and the history of its points, and return those that are on movers."""
+        pieces = find_pieces(view, history)
+        arrived, departed, new = self._changes.find(view, pieces, bool(self._tracks))
+        if not (self._tracks or np.count_nonzero(new)):
+            return pieces.rows[:0]
         for track in self._tracks:
             track.predict(view.time)
+        centres, moving = (pieces.firsts + pieces.lasts) / 2, np.zeros(len(new), bool)
         # A wall that comes into view beside a mover is no part of it.
-        shares = self._associate(centres, pieces.whole | (pieces.arrived + pieces.departed > 0))
-        new = (pieces.arrived > BIRTH) | (pieces.solid & (pieces.departed == 1)) | pieces.emerged
+        shares = self._associate(centres, pieces.whole | (arrived + departed > 0))
+        table = list(zip(*(each.tolist() for each in (
+            pieces.firsts, pieces.lasts, pieces.solid, pieces.whole, arrived, departed))))
         for track, share in shares.items():
             was_sure, new[share] = track.sure, False
-            track.correct(_sighting(pieces, share))
-            if track.sure and not was_sure:  # with nothing behind, no beam would clear its place
-                self._store.vacate(track.start, 2 * GATE, view.time - VIEW_GAP)
-        while new.any() and len(self._tracks) < 2 * MAX_TRACKS:
+            track.correct(_sighting([table[piece] for piece in share]))
+            if track.sure and not was_sure:
+                self._vacate(track.start)
+        while np.count_nonzero(new) and len(self._tracks) < 2 * MAX_TRACKS:
             share = (new & (np.abs(centres - centres[new.argmax()]) < STRIDE)).nonzero()[0].tolist()
-            self._tracks.append(Track(_sighting(pieces, share), view.time))
+            self._tracks.append(Track(_sighting([table[piece] for piece in share]), view.time))
             shares[self._tracks[-1]], new[share] = share, False
-        moving = np.zeros(len(centres) + 1, bool)  # the last is for the scenery
         for track, share in shares.items():
-            moving[share] = track.sure or (track.score > 0.5 and pieces.solid[share].any()
-                                           and not track.standing)
+            moving[share] = track.sure or (track.score > 0.5 and not track.standing
+                                           and any(pieces.solid[piece] for piece in share))
         self._prune(view)
-        return moving[pieces.of_point]
+        return pieces.rows[moving.repeat(pieces.counts)]
+
+    def _vacate(self, place: complex) -> None:
+        """Forget the returns where a mover set off: with nothing behind, no beam would."""
+        self._store.drop_unseen(VIEW_GAP, lambda points: np.abs(points - place) < 2 * GATE)
 
     def _associate(self, centres: Points, eligible: Mask) -> dict[Track, list[int]]:
         """Give each eligible piece to the nearest track that could own it, the nearest first."""
         shares: dict[Track, list[int]] = {}
         if not (self._tracks and len(centres)):
             return shares
-        table = np.array([
-            (track.position, track.half_width + GATE + min(track.motion.position_error, 1.5 * GATE))
-            for track in self._tracks])
+        table = np.array([(track.position, track.gate) for track in self._tracks])
         distances = np.abs(centres - table[:, :1])
         distances[(distances > table[:, 1:].real) | ~eligible] = np.inf
         owners, least, places = distances.argmin(axis=0), distances.min(axis=0), centres.tolist()
@@ -91,7 +100,7 @@ class Tracker:
             lost = view.time - track.seen > LOST_AFTER and not (
                 track.standing and _is_hidden(track.position, view))
             apart = (abs(track.position - each.position) - each.half_width for each in kept)
-            if track.score > 0 and not lost and min(apart, default=1) > SAME:
+            if track.score > 0 and not lost and min(apart, default=1) > 0.4 * GATE:
                 kept.append(track)
         self._tracks = sorted(kept, key=lambda one: abs(one.position - view.origin))[:MAX_TRACKS]
 
@@ -101,9 +110,9 @@ def _is_hidden(place: complex, view: View) -> bool:
     return bool(view.sight.of(np.array([place - before * sight / max(abs(sight), before)]), 0) <= 0)
 
 
-def _sighting(pieces: Pieces, share: list[int]) -> Sighting:
+def _sighting(pieces: list[tuple[complex, complex, bool, bool, float, float]]) -> Sighting:
     """Either kind of change is most of the evidence. A thin or a partial thing has about half."""
-    firsts, lasts, solid, whole, arrived, departed = (each[share].tolist() for each in pieces[1:-1])
+    firsts, lasts, solid, whole, arrived, departed = zip(*pieces)
     ends = firsts + lasts
     x, y = [end.real for end in ends], [end.imag for end in ends]
     middle = complex(min(x) + max(x), min(y) + max(y)) / 2

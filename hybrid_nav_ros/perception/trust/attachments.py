@@ -7,7 +7,7 @@ import numpy as np
 
 from hybrid_nav_ros.perception.segments import split
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import NO_POINTS, Points
+from hybrid_nav_ros.plane import NO_POINTS, Points, steps_of
 
 REACH = 0.15  # m beyond the body; anything larger belongs in robot_radius
 ISOLATION = 0.1  # m from any other return, so that a stretch of wall is never a suspect
@@ -56,9 +56,10 @@ class Attachments:
     def remove(self, view: View, robot_radius: float) -> tuple[View, bool]:
         """Return the view without what is attached, and whether something was learnt just now."""
         reach = robot_radius + REACH
-        close = (view.distances < reach + ISOLATION + abs(view.mount.position)).nonzero()[0]
-        if not (len(close) or self._suspects or self._learnt):
+        ranges = view.distances - abs(view.mount.position)  # from the robot's centre, at least
+        if not (self._suspects or self._learnt or np.count_nonzero(ranges < reach)):
             return view, False
+        close = (ranges < reach + ISOLATION).nonzero()[0]
         angles = view.scan.angle_min + view.scan.angle_increment * view.beams[close]
         local = view.mount.position + view.distances[close] * np.exp(1j * (view.mount.yaw + angles))
         own = np.zeros(len(close), bool)
@@ -80,7 +81,7 @@ class Attachments:
         self._suspects = [thing for thing in self._suspects if time - thing.seen < LONGEST_MISS]
         if np.abs(local).min(initial=math.inf) > reach:
             return []
-        order, starts, counts = split(local, ISOLATION)
+        order, starts, counts = split(steps_of(local) > ISOLATION)
         within = np.maximum.reduceat(np.abs(local[order]), starts) < reach
         carried = []
         for start, count in zip(starts[within].tolist(), counts[within].tolist()):

@@ -87,21 +87,21 @@ class Inputs:
         scan_trouble, scan_arrival = self._scan_trouble, self._scan_clock.arrival
         if self._frozen and self._original and now - scan_arrival <= sensor.scan_timeout:
             scan_trouble, scan_arrival = FROZEN, self._original[2]
-        faults = [
-            _outage(topic, trouble, arrival, timeout) for topic, trouble, arrival, timeout in (
-                ('scan', scan_trouble, scan_arrival, sensor.scan_timeout),
-                ('odom', self._odometry_trouble, self.track.clock.arrival, sensor.odom_timeout))
-            if now - arrival > timeout]
-        if faults:
-            return '; '.join(faults)
+        faults = (_outage('scan', scan_trouble, now - scan_arrival, sensor.scan_timeout),
+                  _outage('odom', self._odometry_trouble, now - self.track.clock.arrival,
+                          sensor.odom_timeout))
+        if any(faults):
+            return '; '.join(filter(None, faults))
         if now - self._view_time > 2 * sensor.scan_timeout:
             return 'waiting for a scan and an odom pose from the same moment'
         return None
 
 
-def _outage(topic: str, trouble: str, arrival: float, timeout: float) -> str:
+def _outage(topic: str, trouble: str, silence: float, timeout: float) -> str | None:
+    if silence <= timeout:
+        return None
     if trouble:
         return f'{topic} is unusable: {trouble}'
-    if arrival == -math.inf:
+    if silence == math.inf:
         return f'no {topic} received yet'
     return f'{topic} has stopped: nothing for over {timeout:g} s'

@@ -8,11 +8,11 @@ import numpy as np
 from hybrid_nav_ros.plane import Pose
 from hybrid_nav_ros.settings.groups import WheelSettings
 
-DELAYS = np.linspace(0, 1.5, 61)  # s: those that can be measured, half a tick apart
-HISTORY = 5.0  # s of commands: the longest delay on top of the longest odom_timeout
+LONGEST = 1.5  # s of delay that can be measured
+DELAYS = np.linspace(0, LONGEST, 61)  # s: half a tick apart
+HISTORY = 5.0  # s of commands: that on top of the longest odom_timeout
 STRETCH = 0.09  # s: the least over which odometry and commands are compared, against jitter
-STALL = 0.4  # s: a longer gap between poses is a stalled link, which held commands up too
-STALL_ECHO = 0.5  # s after a stall in which the base is still catching up
+STALL = 0.4  # s: a longer gap between poses is a stalled link. The base takes as long to catch up
 AT_REST = 0.004  # m/s of a wheel: more than the odometry creeps
 EXPLAINED = 0.05  # m/s: a stretch that no delay fits this well was a push, a slip or a reflex
 TELLING = 0.01  # m/s: a stretch that all delays fit this nearly alike says nothing
@@ -45,7 +45,7 @@ class Link:
         if elapsed <= 0:
             return
         if v or w:
-            self._began = self._times[-1] if now - self._ended > DELAYS[-1] else self._began
+            self._began = self._times[-1] if now - self._ended > LONGEST else self._began
             self._ended = now
         most, spin = wheels.max_acceleration * elapsed, w * wheels.wheel_base / 2
         self._left += min(max(v - spin - self._left, -most), most)
@@ -65,18 +65,17 @@ class Link:
         if 0 <= span < STRETCH * (1 if self.delay is None else 2):
             return
         if span > STALL and self._last and self.delay is not None:
-            self._wary_until = max(self._wary_until, time + self.delay + STALL_ECHO)
+            self._wary_until = max(self._wary_until, time + self.delay + STALL)
         self._last = time, pose
-        if not 0 < span <= STALL or time < self._wary_until or since > self._ended + DELAYS[-1]:
+        if not 0 < span <= STALL or time < self._wary_until or since > self._ended + LONGEST:
             return
         lever = wheels.wheel_base / 2
         step = (pose.position - before.position) / before.facing
         moved = complex(math.copysign(abs(step), step.real), pose.yaw - before.yaw)
         if abs(moved.real) + lever * abs(moved.imag) < AT_REST * span:
             return
-        first = max(bisect_right(self._times, since - DELAYS[-1]) - 1, 0)
-        ends = np.interp(np.array([[since], [time]]) - DELAYS, self._times[first:],
-                         self._paths[first:])
+        first = max(bisect_right(self._times, since - LONGEST) - 1, 0)
+        ends = np.interp([since - DELAYS, time - DELAYS], self._times[first:], self._paths[first:])
         misses = ends[1] - ends[0] - moved
         errors = np.hypot(misses.real, lever * misses.imag) / span
         least = errors.min()
@@ -92,7 +91,7 @@ class Link:
         """Return D, or until it is known how long the pose of `time` has ignored the commands."""
         if self.delay is not None:
             return self.delay
-        return max(time - self._began, 0.0) if time - self._began < DELAYS[-1] else 0.0
+        return max(time - self._began, 0.0) if time - self._began < LONGEST else 0.0
 
     def ahead(self, time: float, pose: Pose) -> Pose:
         """Return where the commands in flight will take a pose that was measured at `time`."""
