@@ -61,6 +61,8 @@ class Course:
             self._placement, self._berth = placement, berth
             goals = [goal.seen_from(placement.pose)
                      for goal in self._goals[-len(navigator.snapshot().goals):]]
+            if berth and self._order.to_dock:
+                goals = [Goal(*berth.compose(APPROACH))]
             moved = [_off_the_dock(goal, berth) for goal in goals] if berth else goals
             self.ends_at_dock = moved[-1] != goals[-1]
             navigator.move_goals(moved)

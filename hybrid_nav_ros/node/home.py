@@ -77,7 +77,7 @@ class Home:
         if place is None:
             return False, LOST if self._lost else 'no odom received yet'
         try:
-            self._goals.submit(order := Order([Goal(*place)], ROOM, 'go_home'))
+            self._goals.submit(order := Order([Goal(*place)], ROOM, 'go_home', to_dock=bool(berth)))
         except FrameError as error:
             return False, str(error)
         self._order = order if berth else None

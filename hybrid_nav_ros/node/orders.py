@@ -26,6 +26,7 @@ class Order:
     source: str  # for the log
     manoeuvre: Manoeuvre | None = None  # in place of goals
     is_path: bool = False  # the line through the goals is to be kept to
+    to_dock: bool = False  # the goal is in front of the dock, wherever that is found to be
     waited: float = 0.0  # s, for its frame
     ending: Status | None = None
     interrupted: bool = False  # ended from outside, and not by its own success or failure

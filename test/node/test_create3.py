@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 pytest.importorskip('irobot_create_msgs', reason='needs irobot_create_msgs, from a full ROS 2')
@@ -24,6 +26,14 @@ BUMP, CLIFF, DROP = HazardDetection.BUMP, HazardDetection.CLIFF, HazardDetection
 LIFT = [*((CLIFF, f'cliff_{place}') for place in ('side_left', 'front_left', 'front_right',
                                                   'side_right')),
         (HazardDetection.STALL, 'left_wheel'), (HazardDetection.STALL, 'right_wheel')]
+# The controller, with a revisit that corrects the room by 0.3 m once the robot has driven 2 m.
+CORRECTED = [sys.executable, '-c', """
+from hybrid_nav_ros.node.main import main
+from hybrid_nav_ros.perception.matching.keyframes import Keyframes
+from hybrid_nav_ros.plane import Pose
+shifts = [Pose(0, 0.3, 0)]
+Keyframes.revisit = lambda _, travelled, *rest: shifts.pop() if shifts and travelled > 2 else None
+main()"""]
 
 
 def hazard(kind, frame):
@@ -118,6 +128,19 @@ def test_go_home_docks_and_can_be_cancelled(start_rig):
     assert rig.call(Trigger, 'go_home').success
     rig.until_state('arrived')
     assert (rig.node.dock.docked, rig.status['reason']) == (True, 'docked')
+
+
+def test_go_home_follows_a_dock_that_is_corrected_on_the_way(start_rig):
+    rig = start_rig(scenario={**OPEN, 'start': [2, 0, 0], 'goal': [0, 0]}, dock='docked',
+                    command=CORRECTED)
+    for _ in range(3):  # scans from the dock, by the final mount, make it one of the recent places
+        rig.run(0.5)
+        rig.settle()
+    rig.set(goal=[0.2, 0.0])
+    rig.until_state('arrived')
+    assert rig.call(Trigger, 'go_home').success
+    rig.until(lambda: rig.status['reason'] == 'docking')
+    assert rig.pose.position == pytest.approx(1.6, abs=0.08)
 
 
 def test_an_outage_of_the_whole_robot_is_not_blamed_on_the_republisher(start_rig):

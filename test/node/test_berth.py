@@ -1,0 +1,36 @@
+"""The dock's pose, when coming back to an old place corrects where recent places lie."""
+import pytest
+from trips import ROOM, start
+
+from hybrid_nav_ros.node.create3.berth import DOCK, Berth
+from hybrid_nav_ros.perception.matching.keyframes import Keyframes
+from hybrid_nav_ros.perception.surroundings import Source
+from hybrid_nav_ros.plane import Pose
+
+
+@pytest.mark.parametrize('marked', [False, True])
+def test_the_dock_moves_with_the_places_round_it(monkeypatch, marked):
+    run = start({'start': [0, 0, 0], 'goal': [3, 0], 'polygons': [ROOM]})
+    navigator, base = run.navigator, run.simulation.base
+
+    def drive_to(x):
+        while base.pose.x < x:
+            run.step()
+
+    drive_to(0.2)
+    (berth := Berth(navigator)).note_docked()
+    docked = base.pose
+    drive_to(1.0)
+    if marked:
+        berth.mark()
+    shifts = [Pose(0.3, 0.4, 0.1)]
+    monkeypatch.setattr(Keyframes, 'revisit', lambda *_: shifts.pop() if shifts else None)
+    drive_to(2.2)
+    berth.mark()
+    run.step()
+    assert not shifts
+    assert navigator.pose.inverse().compose(berth.pose) == pytest.approx(
+        base.pose.inverse().compose(docked), abs=0.04)
+    around = navigator.snapshot().surroundings
+    assert around.known[around.sources == Source.FIXTURE].mean() == pytest.approx(
+        berth.pose.compose(DOCK).position, abs=0.03)
