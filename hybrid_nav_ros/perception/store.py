@@ -107,7 +107,7 @@ class Store:
         rows = ((distances < view.reach) & (distances > 0)).nonzero()[0]
         verdicts = view.sight.of(points[rows], CELL / 10)
         free, silent = rows[verdicts == FREE], rows[verdicts == SILENT]
-        self.leaving = np.count_nonzero((evidence[free] > OBSTACLE) & (distances[free] < CLOSE))
+        self.leaving = int(np.sum((evidence[free] > OBSTACLE) & (distances[free] < CLOSE)))
         self._working[view.degrees(view.points)] = True
         silent = silent[(distances[silent] < CLOSE) & (distances[silent] > view.scan.nearest + CELL)
                         & self._working[view.degrees(points[silent])]]

@@ -43,7 +43,7 @@ class Tracker:
         if self._changes.is_due(view) or any(track.heeded for track in self._tracks):
             return True
         close = (history == UNSEEN) & (view.distances < CLOSE)
-        return np.count_nonzero(close[SPIKE_BEAMS:] & close[:-SPIKE_BEAMS]) > 0
+        return bool(np.count_nonzero(close[SPIKE_BEAMS:] & close[:-SPIKE_BEAMS]))
 
     def update(self, view: View, history: Indices) -> Indices:
         """Take a view and the history of its points, and return those that are on movers."""
