@@ -67,7 +67,8 @@ def find_figures(points: Points, votes: Floats, position: complex,
         own = np.abs(legs - legs[np.abs(legs - position).argmin()]) < STANCE[1]
         x, y = legs[own].real, legs[own].imag
         middle = complex(x.min() + x.max(), y.min() + y.max()) / 2
-        radius = max(float(np.abs(legs[own] - middle).max()), TOWER / 2) + foot_length
+        # Only the near side of each shin is seen.
+        radius = max(float(np.abs(legs[own] - middle).max()), TOWER / 2) + LEAST_LEG + foot_length
         figures.append(Mover(middle, 0j, radius, 0.0, sure=False, standing=True))
         legs = legs[~own]
     return figures

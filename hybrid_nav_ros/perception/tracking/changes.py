@@ -44,11 +44,14 @@ def find_pieces(view: View, history: Indices) -> Pieces:
     solid = (counts > SPIKE_BEAMS) & (counts * distances > LEAST_LEG / abs(view.step))
     widths = np.abs(lasts - firsts)
     whole = (2 * counts >= np.bincount(runs)[runs[first]]) & (widths < STRIDE)
-    emerged = solid & whole & (widths < STRIDE / 4) & (distances < CLOSE)
+    emerged = (counts > SPIKE_BEAMS) & whole & (widths < STRIDE / 4) & (distances < CLOSE)
     if np.count_nonzero(emerged):
-        emerged &= ((np.minimum(steps[first], steps.take(last + 1, mode='wrap')) > STRIDE / 4)
+        after = (last + 1) % len(steps)
+        half_hidden = np.minimum(view.distances[first - 1], view.distances[after]) < distances
+        emerged &= ((solid | (half_hidden & (distances < CLOSE / 2)))
+                    & (np.minimum(steps[first], steps[after]) > STRIDE / 4)
                     & (np.maximum.reduceat(history[rows], starts) == UNSEEN))
-    return Pieces(rows, starts, counts, firsts, lasts, solid, whole, emerged)
+    return Pieces(rows, starts, counts, firsts, lasts, solid | emerged, whole, emerged)
 
 
 class Changes:

@@ -1,4 +1,5 @@
 """One thing that may be moving: where it goes, and one score for whether it really does."""
+import math
 from typing import NamedTuple
 
 from hybrid_nav_ros.perception.surroundings import Mover
@@ -100,8 +101,9 @@ class Track:
         radius = self.half_width + foot_length
         if self.standing:
             return Mover(self.position, 0j, radius, 0.0, sure=True, standing=True)
-        doubt = min(max(self.motion.velocity_error, DOUBT[self._young]), DOUBT[1])
-        return Mover(self.position, self.motion.velocity, radius, doubt, self.sure)
+        doubt = math.inf if self._young else self.motion.velocity_error
+        return Mover(self.position, self.motion.velocity, radius,
+                     min(max(doubt, DOUBT[0]), DOUBT[1]), self.sure)
 
 
 def _unit(vector: complex) -> complex:
