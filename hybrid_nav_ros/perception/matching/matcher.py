@@ -107,7 +107,7 @@ class Matcher:
                                            view.scan.all_round)
             fit = self._fit(reference, features, pose, prior,
                             1.0 if self._unverified else abs(step.position))
-            lost = self._unverified and (fit.share < POOR * self._usual_share
+            lost = self._unverified and (fit.share < self._usual_share / 2
                                          or moved(pose, fit.pose, 1.4 * STEP, 1.4 * STEP))
             if lost:
                 self._keyframes = Keyframes()

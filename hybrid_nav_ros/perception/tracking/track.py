@@ -1,5 +1,4 @@
 """One thing that may be moving: where it goes, and one score for whether it really does."""
-import math
 from typing import NamedTuple
 
 from hybrid_nav_ros.perception.surroundings import Mover
@@ -12,8 +11,7 @@ GAIN = 21.0  # each second of full evidence: a walker is sure by the third scan
 DECAY = 2.0  # each second
 STANDING_DECAY = 0.3  # instead, once it is sure and stands: it is someone for 20 s more
 BRISK = 0.3  # m/s: half the slowest stroll
-STEP_TIME = 0.5  # s for which a walker's foot rests, so that a newcomer's velocity says little
-STILL_AFTER = 0.9  # s without a sign of motion, after which it stands
+STILL_AFTER = 0.9  # s, a stride: until then a foot may only be resting, and a velocity says little
 LOST_AFTER = 1.2  # s unseen: long enough to pass behind someone
 
 JERK = 0.1  # m²/s³: white acceleration, of someone who keeps to their way
@@ -44,7 +42,7 @@ class Track:
         self.motion = Motion(sighting.middle, ERROR[1], 1.0)
         self.score, self.start, self.half_width = 1.0, sighting.middle, HALF_STANCE
         self.born = self.seen = self._time = self._moved = time
-        self._middle, self._solid = sighting.middle, sighting.solid
+        self._middle, self._solid, self._mean_velocity = sighting.middle, sighting.solid, 0j
 
     @property
     def position(self) -> complex:
@@ -67,7 +65,7 @@ class Track:
 
     @property
     def _young(self) -> bool:
-        return self._time <= self.born + STEP_TIME
+        return self._time <= self.born + STILL_AFTER
 
     @property
     def standing(self) -> bool:
@@ -88,6 +86,7 @@ class Track:
                          * min(max(along / BRISK, 0.15 * elapsed), elapsed), MOST)
         swerved = abs(sighting.middle - motion.position) > GATE
         motion.correct(sighting.middle, ERROR[max(map(abs, sighting.ends)) < HALF_STANCE / 2])
+        self._mean_velocity += (motion.velocity - self._mean_velocity) / 4
         if swerved or (self.standing and sighting.evidence > 0.5):
             motion.doubt(DOUBT[1])
         if abs(motion.velocity) > BRISK * (1 - 0.75 * sighting.evidence):
@@ -101,9 +100,11 @@ class Track:
         radius = self.half_width + foot_length
         if self.standing:
             return Mover(self.position, 0j, radius, 0.0, sure=True, standing=True)
-        doubt = math.inf if self._young else self.motion.velocity_error
-        return Mover(self.position, self.motion.velocity, radius,
-                     min(max(doubt, DOUBT[0]), DOUBT[1]), self.sure)
+        # A velocity that has been changing lags behind the truth by more than that change.
+        velocity, (least, most) = self.motion.velocity, DOUBT
+        doubt = max(least, self.motion.velocity_error, 1.5 * abs(velocity - self._mean_velocity))
+        return Mover(self.position, velocity, radius, most if self._young else min(doubt, most),
+                     self.sure)
 
 
 def _unit(vector: complex) -> complex:
