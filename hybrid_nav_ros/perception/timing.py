@@ -37,7 +37,9 @@ class ArrivalClock:
             self._lags.pop()
         self._lags.append((lag, now))
         change = self._lags[0][0] - self._least
-        self.jitter += change if abs(change) < JITTER and self._since < now else 0.0
+        if abs(change) >= JITTER:  # a backlog then brings the lag down in steps that mean nothing
+            self._since = now
+        self.jitter += change if now > self._since + JITTER else 0.0
         self._least, self.stamp, self.arrival = self._lags[0][0], stamp, now
         self._timely = now if lag > -SKEW else self._timely
         return now - (lag - self._least)

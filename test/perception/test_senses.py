@@ -172,6 +172,13 @@ def test_unusable_scan_is_refused_with_its_cause(ranges, step, cause):
         check_scan(Scan(0, 0, step, np.array(ranges, np.float32)), MOUNTS['standard'], False)
 
 
+def test_a_backlog_after_an_outage_does_not_shift_the_clock():
+    clock = ArrivalClock()
+    for step in (*range(20), *range(60, 80)):
+        clock.measured(step / 10, max(step / 10, 6.9 * (step >= 60)) + step * 1e-4)
+    assert clock.jitter == pytest.approx(0, abs=0.01)
+
+
 @pytest.mark.parametrize('offset', [0, 0.1, -5, 96 * 86400])
 def test_a_delayed_message_is_dated_by_its_stamp_whatever_the_offset(offset):
     clock = ArrivalClock()

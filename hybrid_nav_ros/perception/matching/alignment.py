@@ -26,6 +26,12 @@ class Fit(NamedTuple):
     support: float = 0.0  # features' worth, in the weakest direction
     information: Floats = np.zeros((4, 4))  # that the features alone give on (x, y, yaw, bias)
 
+    def support_for(self, guess: Pose) -> float:
+        """Return the features' worth that speaks for the move from a guess to this pose."""
+        move = np.subtract(self.pose, guess)
+        return float(move @ self.information[:3, :3] @ move * placing_error(np.array(LEVER)) ** 2
+                     / (move ** 2 @ [1, 1, LEVER ** 2]))
+
 
 class Pairs(NamedTuple):
     """A row for each pair of wall features, and two for each pair of posts."""

@@ -136,10 +136,11 @@ class Matcher:
             start, _ = reference.search(features.corrected(bias), guess, min(2 * travel, 1),
                                         WIDEST_TURN, SPACING)
             other = reference.align(features, start, bias)
-            # A cart that fills the view fits anywhere, so it must not overrule sound wheels.
-            if other.share > 1.1 * fit.share + 0.05 and (other.support > 2 * LEAST_SUPPORT
-                                                         or self._sloppy):
-                return other
+            fit = other if other.share > 1.1 * fit.share + 0.05 else fit
+        # What fills the view may be moving, so a few features must not overrule sound wheels.
+        if moved(guess, fit.pose, KERNEL, KERNEL / LEVER) and not self._sloppy and (
+                fit.support_for(guess) < 3 * LEAST_SUPPORT):
+            return Fit(guess, bias, fit.share)
         return fit
 
     def _keep(self, view: View, features: Features, pose: Pose, share: float) -> Pose | None:
