@@ -12,7 +12,7 @@ parser.add_argument('--against', metavar='COMMIT', help='time an earlier commit 
 arguments = parser.parse_args()
 if arguments.against:
     print(*against.against(arguments.against), sep='\n', flush=True)
-for name in arguments.names or (() if arguments.against else measures.MEASURES):
+for name in arguments.names or (() if arguments.against else measures.USUAL_MEASURES):
     if name not in measures.MEASURES:
         parser.error(f'no measure named {name!r}')
     for line in measures.MEASURES[name]():

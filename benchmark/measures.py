@@ -3,19 +3,19 @@
 Runs repeat exactly. A typical figure takes each tick at the fastest of three runs, which removes
 what a busy or virtual machine adds; a tail is from a single pass, which does not.
 """
+import gc
 import resource
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from benchmark.ticks import ticks
-from benchmark.worlds import HALL, building, crowd, grid_of_discs, rooms
+from benchmark.worlds import HALL, building, crowd, furnished_rooms, grid_of_discs, offices, rooms
 from hybrid_nav_ros.law.hybrid import HybridController
 from hybrid_nav_ros.law.scene import Scene
 from hybrid_nav_ros.navigator import Goal, Grid, Navigator, Pose
@@ -40,7 +40,8 @@ def mapped(navigator: Navigator, grid: Grid | None) -> None:
 
 
 def typical() -> Iterator[str]:
-    for name, trips in (('rooms', rooms()), ('rooms with people', rooms(people=True))):
+    for name, trips in (('rooms', rooms()), ('furnished rooms', furnished_rooms()),
+                        ('rooms with people', rooms(people=True))):
         runs = [fastest(partial(ticks, entries)) for entries in trips]
         times, scanned = map(np.concatenate, zip(*runs))
         yield f'{name}: mean tick {times.mean():.2f} ms, with a scan {times[scanned].mean():.2f} ms'
@@ -109,18 +110,37 @@ def scaling() -> Iterator[str]:
 
 def hour() -> Iterator[str]:
     run = Run(parse_scenario({**USUAL, 'goal': [9, 3], 'people': crowd(5, 3600)}))
-    goals, sizes, trips = cycle([Goal(0, 0), Goal(9, -3), Goal(0, 3), Goal(9, 3)]), [], 0
-    for minutes in range(10, 61, 10):
-        while run.simulation.time < 60 * minutes:
-            run.step()
-            del run.simulation.path[1:], run.simulation.modes[1:]  # the simulator's, not ours
-            if not run.navigator.snapshot().goals:
-                trips += run.navigator.status.state == 'arrived'
-                run.navigator.set_goals([next(goals)])
+    for line in _rounds(run, [0j, 9 - 3j, 3j, 9 + 3j], 1200, 3):
+        yield f'among people, {line}'
+
+
+def patrol() -> Iterator[str]:
+    entries, stops = offices()
+    for line in _rounds(Run(parse_scenario(entries)), stops, 3600, 8):
+        yield f'patrol with drift, {line}'
+
+
+def _rounds(run: Run, stops: list[complex], spell: float, spells: int) -> Iterator[str]:
+    """Drive from stop to stop, and report at the end of the first round after each `spell` (s)."""
+    simulation, navigator = run.simulation, run.navigator
+    run.step()  # gives the scenario's own goal, which the stops replace
+    gc.freeze()  # as the node does, so that no tick pays for walking the libraries
+    for end in spell * np.arange(1, spells + 1):
+        total, count, worst, failed = 0.0, 0, 0.0, 0
+        while simulation.time < end:
+            for stop in stops:
+                navigator.set_goals([Goal(stop.real, stop.imag)], frame='room')
+                while navigator.snapshot().goals:
+                    run.step()
+                    total, count, worst = total + run.cpu_time, count + 1, max(worst, run.cpu_time)
+                failed += navigator.status.state != 'arrived'
+                del simulation.path[1:], simulation.modes[1:]  # the simulator's, not ours
         pages = int(Path('/proc/self/statm').read_text().split()[1])
-        sizes.append(f'{pages * resource.getpagesize() / 1e6:.1f}')
-    yield (f'an hour among people ({trips} goals reached), this process every ten minutes: '
-           f'{", ".join(sizes)} MB')
+        yield (f'{simulation.time / 3600:.1f} h: mean tick {1e3 * total / count:.2f} ms, worst '
+               f'{1e3 * worst:.1f} ms, {pages * resource.getpagesize() / 1e6:.1f} MB, {failed} '
+               f'goals failed, {abs(simulation.base.pose.position - stops[-1]):.2f} m from the end'
+               + f'; {simulation.contact}' * bool(simulation.contact))
 
 
-MEASURES = {measure.__name__: measure for measure in (hour, typical, tails, law, scaling)}
+MEASURES = {measure.__name__: measure for measure in (hour, typical, tails, law, scaling, patrol)}
+USUAL_MEASURES = [name for name in MEASURES if name != 'patrol']  # that takes ten minutes

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hybrid_nav_ros.navigator import Grid, Pose
+from hybrid_nav_ros.plane import to_rows
 from hybrid_nav_ros.sim.soak.trips import random_trip
 
 TRIPS = 20
@@ -46,6 +47,27 @@ def crowd(number: int, seconds: float = 60) -> list[dict[str, Any]]:
     return [{'track': [[time + shift, random.uniform(1, 8), 7 * (-1) ** (leg + person)]
                        for leg, time in enumerate(np.arange(-14, seconds + 14, 14).tolist())]}
             for person, shift in enumerate(random.uniform(0, 14, number).tolist())]
+
+
+def offices() -> tuple[dict[str, Any], list[complex]]:
+    """Return a ring of ten furnished rooms of 5 m, with worn wheels, and a stop in each room."""
+    random, side, door = np.random.default_rng(0), 5.0, 1.0
+    ring = [0, 1, 2, 3, 3 + 1j, 3 + 2j, 2 + 2j, 1 + 2j, 2j, 1j]
+    walls, discs = [], []
+    for room, before, after in zip(ring, ring[-1:] + ring, ring[1:] + ring):
+        for out in (1, 1j, -1, -1j):
+            if room + out != before:  # that wall is the last room's
+                at = random.uniform(-1.5, 1.5)
+                spans = ([(-side / 2, at - door / 2), (at + door / 2, side / 2)]
+                         if room + out == after else [(-side / 2, side / 2)])
+                walls += [side * room + out * (side / 2 + 1j * np.array(span)) for span in spans]
+        for chair in side * room + 1.4 * np.exp(1j * random.uniform(0, 2 * np.pi, 2)):
+            discs += [[leg.real, leg.imag, 0.015]
+                      for leg in (chair + 0.28 * 1j ** (random.random() + np.arange(4))).tolist()]
+    return ({'start': [0, 0, 0], 'goal': [0, 0], 'discs': discs,
+             'polygons': [to_rows(wall).tolist() for wall in walls],
+             'quirks': {'rough': RANGE_BIAS, 'odometry_error': [0.04, -0.05, 0.003]}},
+            [complex(side * room) for room in (*ring[1:], 0)])
 
 
 def building(side: int) -> Grid:
