@@ -11,7 +11,7 @@ from types import ModuleType
 import numpy as np
 
 from benchmark.ticks import ticks
-from benchmark.worlds import furnished_rooms, rooms
+from benchmark.worlds import SOME_LEGS, furnished_rooms, rooms
 from hybrid_nav_ros import navigator
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -21,7 +21,8 @@ PACKAGE, RENAMED = 'hybrid_nav_ros', 'earlier_hybrid_nav_ros'
 def against(commit: str) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         libraries = _earlier_library(commit, Path(folder)), navigator
-        for name, trips in (('rooms', rooms()), ('furnished rooms', furnished_rooms())):
+        for name, trips in (('rooms', rooms()), ('rooms with some chairs', furnished_rooms(SOME_LEGS)),
+                            ('furnished rooms', furnished_rooms())):
             pairs = [pair for entries in trips for pair in zip_longest(
                 *(ticks(entries, library) for library in libraries), fillvalue=(np.nan, False))]
             then, now = np.nanmean(np.array(pairs)[:, :, 0], axis=0)

@@ -10,21 +10,21 @@ from hybrid_nav_ros.plane import to_rows
 from hybrid_nav_ros.sim.soak.trips import random_trip
 
 TRIPS = 20
-FURNISHED = 16  # legs and bins in a room: four chairs' worth
+SOME_LEGS, MANY_LEGS = range(16, 60), range(60, 1000)  # in a room: four chairs' worth, and fifteen
 RANGE_BIAS = 0.008  # per metre: a middling unit's
 HALL = [[-2, -8], [22, -8], [22, 8], [-2, 8]]
 
 
 def rooms(people: bool = False) -> list[dict[str, Any]]:
     """Return the first soak trips with people and few legs of furniture, under a clean LiDAR."""
-    return _trips(lambda trip: bool(trip['people']) and len(trip['discs']) < FURNISHED,
+    return _trips(lambda trip: bool(trip['people']) and len(trip['discs']) < SOME_LEGS[0],
                   ('people',) * people)
 
 
-def furnished_rooms() -> list[dict[str, Any]]:
-    """Return the first soak trips among many legs, with a real LiDAR's flaws and nobody there."""
+def furnished_rooms(legs: range = MANY_LEGS) -> list[dict[str, Any]]:
+    """Return the first soak trips among so many legs, with a real LiDAR's flaws and nobody."""
     return [{**trip, 'quirks': {'rough': RANGE_BIAS}}
-            for trip in _trips(lambda trip: len(trip['discs']) >= FURNISHED)]
+            for trip in _trips(lambda trip: len(trip['discs']) in legs)]
 
 
 def _trips(wanted: Callable[[dict[str, Any]], bool],
