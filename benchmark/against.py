@@ -21,7 +21,8 @@ PACKAGE, RENAMED = 'hybrid_nav_ros', 'earlier_hybrid_nav_ros'
 def against(commit: str) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         libraries = _earlier_library(commit, Path(folder)), navigator
-        for name, trips in (('rooms', rooms()), ('rooms with some chairs', furnished_rooms(SOME_LEGS)),
+        for name, trips in (('rooms', rooms()),
+                            ('rooms with some chairs', furnished_rooms(SOME_LEGS)),
                             ('furnished rooms', furnished_rooms())):
             pairs = [pair for entries in trips for pair in zip_longest(
                 *(ticks(entries, library) for library in libraries), fillvalue=(np.nan, False))]

@@ -7,7 +7,7 @@ import numpy as np
 from hybrid_nav_ros.perception.discs import NO_DISCS, Discs
 from hybrid_nav_ros.plane import Indices
 
-MAX_TRACKS = 32  # the nearest; the rest are still obstacles, as returns
+MAX_TRACKS = 16  # the nearest; the rest are still obstacles, as returns
 MATCH_SLACK = 0.1  # m outside a known disc that a new fit's centre may lie, as a far one does
 SMOOTHING = 0.5  # weight of a new fit: halves the noise's variance within two scans
 LIFETIME = 1.0  # s unseen: outlasts dropouts and the blind sectors

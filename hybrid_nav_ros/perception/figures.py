@@ -34,7 +34,7 @@ def leg_votes(view: View, runs: Runs, discs: Discs) -> Floats:
     distances = view.distances[runs.first]
     slim, thick = (widths < MOST_SHIN) & (distances < RANGE), widths > LEAST_LEG
     votes = np.where(slim, -VOTE / 4, -VOTE * (distances < RANGE))
-    shins = (slim & thick & ~runs.behind & (runs.counts > SPIKE_BEAMS)).nonzero()[0]
+    shins, refuted = (slim & thick & ~runs.behind & (runs.counts > SPIKE_BEAMS)).nonzero()[0], []
     for shin in shins[distances[shins].argsort()[:2 * MAX_FIGURES]].tolist():
         middle, width = middles[shin], widths[shin] + distances[shin] * abs(view.step)
         apart = np.abs(middles - middle)
@@ -45,11 +45,14 @@ def leg_votes(view: View, runs: Runs, discs: Discs) -> Floats:
             continue
         close = np.minimum(np.abs(first - middle), np.abs(last - middle)) < TOWER
         inside = (np.abs(discs.centres - middle) < 1.2 * discs.radii) & (2 * discs.radii > TOWER)
-        # It is not one of a cluster, a piece of a disc that dropouts have cut up, or a bollard.
-        if np.count_nonzero(thick & close) <= 2 and not inside.any() and not (
+        # It may be one of a cluster, a piece of a disc that dropouts have cut up, or a bollard.
+        if np.count_nonzero(thick & close) > 2 or inside.any() or (
                 width > BOLLARD
                 and len(find_discs(view.points[runs.of_point == shin], view.origin)[0].radii)):
+            refuted.append(shin)
+        else:
             votes[others] = votes[shin] = VOTE
+    votes[refuted] = -VOTE
     posts = ((widths < LEAST_LEG / 2) & (distances < RANGE / 2) & ~runs.behind).nonzero()[0][:100]
     if len(posts) >= 3:
         together = np.abs(middles[posts, None] - middles[posts]) < TOWER

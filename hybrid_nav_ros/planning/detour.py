@@ -13,7 +13,8 @@ from hybrid_nav_ros.planning.search import SPACING, SWITCH_RANGE, Request, Searc
 from hybrid_nav_ros.sliced import Sliced
 
 WORK_PER_TICK = 3000  # about µs: a sixteenth of a tick, which leaves room for a slow computer
-REPLAN_GAP = 0.35  # s between plans, unless the way is shut close ahead
+REPLAN_GAP = 0.35  # s between plans for a goal that moves
+STALE_GAP = 1.0  # s between plans round what has come into view, unless it is close ahead
 REOPEN_GAP = 2.0  # s between looks for a way that has opened
 LOOK_BEYOND = 1.5 * SPACING  # m past the soft radius: no farther point can matter to an edge
 WORTH_A_PLAN = 0.5  # m that a route must be longer than the straight line, to look for that
@@ -97,7 +98,8 @@ class Detour:
         slack = GOAL_SLACK + GOAL_SLACK_SHARE * abs(request.goal - request.start)
         changed = last is None or (abs(request.goal - last.goal) > slack or replace(
             last, start=request.start, goal=request.goal) != request)
-        if (last is None or self._shut or (waited >= REPLAN_GAP and (self._stale or changed))
+        if (last is None or self._shut or (changed and waited >= REPLAN_GAP)
+                or (self._stale and waited >= STALE_GAP)
                 or self._may_have_opened(request.start, known, now)):
             self._planned_for, self._planned_round, self._stale = request, known, False
             self._planned_at = self._looked_at = now

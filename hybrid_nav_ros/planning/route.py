@@ -64,8 +64,9 @@ class Route:
 
     def crossed_by(self, clearance: Clearance) -> bool:
         """Tell whether returns lie deeper in the route's margin than mending will put right."""
-        planned = np.minimum(self._clearances, self._wanted)[self._passed:]
-        return bool((clearance.at(self.ahead) < planned - MAX_MEND / 2).any())
+        part = slice(self._passed, None, 2)  # every other node misses the nearest by a centimetre
+        planned = np.minimum(self._clearances[part], self._wanted[part])
+        return bool((clearance.at(self._nodes[part]) < planned - MAX_MEND / 2).any())
 
 
 def room_wanted(nodes: Points, ends: Points, at_ends: Floats, radius: float) -> Floats:

@@ -33,6 +33,7 @@ class Link:
         self._places: list[complex] = []  # m(t)
         self._paths: list[complex] = []  # the travel (m) along it + i its heading (rad)
         self._left = self._right = 0.0  # m/s
+        self._steady = 0.0, 0.0, -math.inf  # the same two at their last change, and its time
         self._misfits = np.zeros(len(DELAYS))
         self._last: tuple[float, Pose] | None = None
         self._began = self._ended = self._wary_until = -math.inf  # of the commands to move
@@ -51,6 +52,8 @@ class Link:
         self._left += min(max(v - spin - self._left, -most), most)
         self._right += min(max(v + spin - self._right, -most), most)
         v, w = (self._left + self._right) / 2, (self._right - self._left) / wheels.wheel_base
+        if abs(self._left - self._steady[0]) + abs(self._right - self._steady[1]) > TELLING:
+            self._steady = self._left, self._right, now
         self._times.append(now)
         self._places.append(self._places[-1]
                             + cmath.rect(v * elapsed, self._paths[-1].imag + w * elapsed / 2))
@@ -67,7 +70,7 @@ class Link:
         if span > STALL and self._last and self.delay is not None:
             self._wary_until = max(self._wary_until, time + self.delay + STALL)
         self._last = time, pose
-        if not 0 < span <= STALL or time < self._wary_until or since > self._ended + LONGEST:
+        if not 0 < span <= STALL or time < self._wary_until or since > self._steady[2] + LONGEST:
             return
         lever = wheels.wheel_base / 2
         step = (pose.position - before.position) / before.facing
