@@ -56,7 +56,7 @@ def leg_votes(view: View, runs: Runs, discs: Discs) -> Floats:
     posts = ((widths < LEAST_LEG / 2) & (distances < RANGE / 2) & ~runs.behind).nonzero()[0][:100]
     if len(posts) >= 3:
         together = np.abs(middles[posts, None] - middles[posts]) < TOWER
-        votes[posts[together.sum(axis=1) >= 3]] = VOTE
+        votes[posts[together.sum(axis=1) >= 3]] = 1  # one look must do, since they may be turning
     return votes[runs.of_point]
 
 
@@ -78,7 +78,10 @@ def find_figures(points: Points, votes: Floats, position: complex,
 
 
 def toe_room(figure: Mover, known: Points, foot_length: float, margins: Margins) -> Points:
-    """Return a figure's outline, drawn in wherever it would leave a gap too narrow to drive."""
+    """Return a figure's outline, drawn in wherever it would leave a gap too narrow to drive.
+
+    The whole room yields to an easy gap. The innermost, which is its body, only to the tightest.
+    """
     gap, least = 2 * (margins.dilation + PASSING), 2 * margins.hard_radius
     distances = np.abs(known - figure.position)
     own = distances <= figure.radius - foot_length
@@ -89,7 +92,7 @@ def toe_room(figure: Mover, known: Points, foot_length: float, margins: Margins)
         return figure.position + figure.radius * RIM
     rings = figure.position + (figure.radius - foot_length * np.arange(4)[:, None] / 3) * RIM
     gaps = cdist(to_rows(rings.ravel()), to_rows(others)).min(axis=1).reshape(rings.shape)
-    open_ = gaps > gap
+    open_ = gaps > np.linspace(gap, least + 2 * PASSING, len(rings))[:, None]
     return rings[open_.argmax(axis=0), np.arange(len(RIM))][open_.any(axis=0)]
 
 

@@ -1,11 +1,10 @@
 """Panes that answer only square on, and that every other beam sees through."""
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from hybrid_nav_ros.perception.store import CELL, STOOD, Store
-from hybrid_nav_ros.perception.surroundings import Source
+from hybrid_nav_ros.perception.surroundings import Mover, Source
 from hybrid_nav_ros.perception.view import View
 from hybrid_nav_ros.plane import NO_POINTS, Indices, Mask, Points
 
@@ -47,7 +46,7 @@ class Glass:
         return np.concatenate([NO_POINTS, *(each.beyond(end) for each in self._glints
                                             for end in each.ends)])
 
-    def update(self, view: View, history: Indices, is_still: Callable[[Points], Mask]) -> Mask:
+    def update(self, view: View, history: Indices, movers: tuple[Mover, ...]) -> Mask:
         """Take a view, and mark its points that keep pace with the robot as a glint does."""
         for lost in [each for each in self._glints if view.time - each.seen > PROOF]:
             self._glints.remove(lost)
@@ -63,8 +62,11 @@ class Glass:
             if count * abs(view.step) < WIDEST:
                 rows = np.arange(first, first + count) % len(glints)
                 place = (view.points.item(first) + view.points.item(last)) / 2
-                glints[rows] = (not np.count_nonzero(view.edges[rows[1:]])
-                                and is_still(np.array([place]))[0] and self._follow(place, view))
+                # A walker's leg, or the post of a robot that steps aside too, can slide likewise.
+                taken = any(abs(place - each.position) < each.radius + ALONE
+                            for each in movers if each.sure != each.standing)
+                glints[rows] = (not (taken or np.count_nonzero(view.edges[rows[1:]]))
+                                and self._follow(place, view))
         return glints
 
     def _follow(self, place: complex, view: View) -> bool:

@@ -48,8 +48,9 @@ class Scenery:
         self.tracker.update(self._true_discs or discs, view.origin, view.time)
         # Far returns are set back by their noise, or they would narrow every gap for good.
         back = (view.points - view.origin) * (range_noise(view.distances) / view.distances)
-        returns = entries_of(view.points + 1.5 * ~spikes * back, evidence=HIT - HIT / 2 * spikes,
-                             not_round=not_round, legs=leg_votes(view, runs, self.tracker.discs))
+        legs = leg_votes(view, runs, self.tracker.discs)
+        returns = entries_of(view.points + 1.5 * ~spikes * back, not_round=not_round, legs=legs,
+                             evidence=np.where(spikes & (legs < 1), HIT / 2, HIT))
         inferred = grazing_midpoints(view) if np.count_nonzero(not_round) else NO_POINTS
         store.take(view, joined(returns.compress(still),
                                 entries_of(inferred, evidence=HIT, not_round=True)))
@@ -59,10 +60,12 @@ class Scenery:
         return True
 
     def _make_room(self, robot: complex, parameters: Parameters) -> None:
-        known, foot = self._store.obstacles['point'], parameters.foot_length
+        stored, foot = self._store.obstacles, parameters.foot_length
+        # Someone who has been out of sight for a few views may have left.
+        known, in_sight = stored['point'], stored['seen'] > self._updated - 4 * LONGEST_GAP
         self.figures, self.toes = [], NO_POINTS
         if parameters.give_way:
-            self.figures = find_figures(known, self._store.obstacles['legs'], robot, foot)
+            self.figures = find_figures(known, stored['legs'] * in_sight, robot, foot)
         for figure in self.figures:
             room = toe_room(figure, np.append(known, self.toes), foot, parameters)
             self.toes = np.append(self.toes, off_robot(room, figure.position, robot,

@@ -112,7 +112,7 @@ class Senses:
         if not parameters.give_way:
             self._tracker = Tracker(self.store)
         if self._tracker.needs(view, history):
-            history[self._glass.update(view, history, self._tracker.is_still)] = STOOD
+            history[self._glass.update(view, history, self._around.movers)] = STOOD
             if parameters.give_way:
                 moving = self._tracker.update(view, history)
         if self._scenery.update(view, moving, parameters):
