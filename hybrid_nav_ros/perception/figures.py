@@ -21,7 +21,7 @@ BOLLARD = 0.135  # m across: a leg that is thicker is in trousers, and so not ro
 STANCE = 0.12, 0.45  # m between two shins' middles, as recorded people stand
 TOWER = 0.26  # m across a TurtleBot's four posts: a chair's legs are further apart
 VOTE = 0.4  # for one look, of a sum from 0 to 1 that must pass `SURE`
-SURE = 0.5
+SURE = 0.5  # so two looks are needed
 MAX_FIGURES = 8  # the nearest
 RIM = np.exp(1j * np.linspace(0, math.tau, 24, endpoint=False))  # 8 cm apart round a person
 PASSING = 0.025  # m that an outline leaves beyond the robot's own margin or body
@@ -98,5 +98,5 @@ def toe_room(figure: Mover, known: Points, foot_length: float, margins: Margins)
 
 def off_robot(outline: Points, centre: complex, robot: complex, robot_radius: float) -> Points:
     """Draw an outline in towards its centre until it is off the robot, which can then leave."""
-    most = max(abs(centre - robot) - robot_radius - 0.025, 0)
+    most = max(abs(centre - robot) - robot_radius - PASSING, 0)
     return centre + (outline - centre) * np.minimum(most / np.abs(outline - centre), 1)

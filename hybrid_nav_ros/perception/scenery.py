@@ -14,7 +14,7 @@ from hybrid_nav_ros.perception.view import View
 from hybrid_nav_ros.plane import NO_POINTS, ORIGIN, Indices, Points, moved
 from hybrid_nav_ros.settings.parameters import Parameters
 
-# The guard and the movers get every scan. The scenery takes one in when it can show something new.
+# The guard gets every scan. The scenery takes one in when it can show something new.
 STEP = 0.2  # m driven, a fifth of the route that each view mends; or five times as many rad
 LONGEST_GAP = 0.6  # s, and a third of that among movers
 GROWTH = 1.05  # of the store in one view, above which the next is worth taking in too...

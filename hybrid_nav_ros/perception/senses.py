@@ -61,7 +61,8 @@ class Senses:
         self.inputs.start_over()
         if fixtures:
             self.matcher.distrust(at_once=False)
-        self._forget_returns(Source.TOUCH, *[Source.FIXTURE] * fixtures)
+            self.store.drop(Source.FIXTURE)
+        self._forget_returns(Source.TOUCH)
 
     def update(self, now: float, command: tuple[float, float], horizon: float,
                parameters: Parameters) -> Surroundings | None:
@@ -132,7 +133,7 @@ class Senses:
             self.matcher.distrust(at_once=True)
         match = self.matcher.update(view, self._tracker.is_still)
         if match.lost:
-            self._forget_returns(*(Source.TOUCH, Source.FIXTURE) * outage)
+            self._forget_returns(*((Source.TOUCH, Source.FIXTURE) if outage else ()))
         if matching:
             self.odometry_frame = self.matcher.odometry_frame
             if match.misplaced_since is not None:

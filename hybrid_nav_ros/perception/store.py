@@ -11,7 +11,7 @@ from hybrid_nav_ros.perception.surroundings import Source
 from hybrid_nav_ros.perception.view import View
 from hybrid_nav_ros.plane import NO_POINTS, Indices, Mask, Points, Pose
 
-CELL = 0.05  # m: one point of each source is kept in each, at the running mean of its returns
+CELL = 0.05  # m: one point of each source is kept in each, at the mean of its last returns
 MAX_POINTS = 30_000  # 1.5 km of wall; the farthest returns are dropped first
 MAX_DISTANCE = 40.0  # m: a return further back is seldom of use to a route, and costs time
 TILE = 512  # cells along the square round the robot in which a place's history is looked up

@@ -6,6 +6,7 @@ import pytest
 from crowds import swap
 from trips import ROOT, arrive, box, start, watch
 
+from hybrid_nav_ros.perception.surroundings import Source
 from hybrid_nav_ros.settings.parameter_files import read_parameter_file
 
 HALL = {'start': [0, 0, 0], 'goal': [4, 0], 'polygons': [box(-3, -4, 9, 4)]}
@@ -183,3 +184,10 @@ def test_a_box_that_a_walker_passed_behind_is_nobody():
                 quirks={'goal_topic': 99})
     watch(run, until=8)
     assert not movers(run)
+
+
+def test_a_robot_that_steps_aside_too_is_not_taken_for_glass():
+    run = start(swap('corridor', 8))
+    watch(run, until=12)
+    for driver in (run, *run.simulation.drivers.values()):
+        assert Source.GLASS not in driver.navigator.snapshot().surroundings.sources

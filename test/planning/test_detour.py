@@ -66,3 +66,15 @@ def test_a_new_route_is_joined_where_the_robot_has_got_to():
 
 def test_work_does_not_depend_on_the_distance_to_the_goal():
     assert plan(wall(2 - 2j, 2 + 1j), 1e6 + 0j)[1] == plan(wall(2 - 2j, 2 + 1j), 100 + 0j)[1]
+
+
+def test_a_way_that_opens_is_taken():
+    detour, request, points = Detour(), Request(0j, 4 + 0j, 0.3, 0.23), wall(2 - 3j, 2 + 3j)
+    lengths = []
+    for now, known in ((0, points), (3, points), (6, points[np.abs(points.imag) > 0.5])):
+        detour.review(request, known, known, now)
+        for _ in range(20):
+            detour.work()
+        lengths.append(np.abs(np.diff(detour.route.ahead)).sum())
+    assert lengths[0] == lengths[1] > 7
+    assert lengths[2] == pytest.approx(4, abs=0.01)

@@ -80,8 +80,7 @@ class Matcher:
         pose = self.odometry_frame.compose(last).compose(self.calibration.true_step(step))
         if self._is_due(view):
             still = is_still(pose.compose(wheels.inverse()).place(view.points))
-            still |= self._sloppy
-            pose, match = self._match(view, find_features(view, still), pose)
+            pose, match = self._match(view, find_features(view, still | self._sloppy), pose)
             self._matched = view, pose
         self.odometry_frame = pose.compose(wheels.inverse())
         return match
@@ -117,7 +116,7 @@ class Matcher:
                 self._usual_share += 0.1 * (fit.share - self._usual_share)
                 pose, share, self._supported = fit.pose, fit.share, fit.support >= LEAST_SUPPORT
         self._unverified = False
-        # The wheels slip once they have turned a whole step more than twice the robot's travel.
+        # The wheels slip once they have turned most of a step more than twice the robot's travel.
         self._slipped = max(self._slipped + abs(step.position)
                             - 2 * abs(pose.position - was.position), 0)
         slipping = self._slipped > 0.8 * STEP

@@ -44,6 +44,7 @@ def find_pieces(view: View, history: Indices) -> Pieces:
     solid = (counts > SPIKE_BEAMS) & (counts * distances > LEAST_LEG / abs(view.step))
     widths = np.abs(lasts - firsts)
     whole = (2 * counts >= np.bincount(runs)[runs[first]]) & (widths < STRIDE)
+    # One that is close and still half hidden counts as solid, whatever its width.
     emerged = (counts > SPIKE_BEAMS) & whole & (widths < STRIDE / 4) & (distances < CLOSE)
     if np.count_nonzero(emerged):
         after = (last + 1) % len(steps)
