@@ -3,7 +3,7 @@ import math
 from collections.abc import Sequence
 
 from hybrid_nav_ros.driving.assist import Assist
-from hybrid_nav_ros.driving.awareness import LONGEST_TICK, Awareness
+from hybrid_nav_ros.driving.awareness import LONGEST_TICK, Awareness, is_odometry
 from hybrid_nav_ros.driving.goal import Goal
 from hybrid_nav_ros.driving.guard import horizon
 from hybrid_nav_ros.driving.journey import Journey
@@ -165,9 +165,7 @@ class Navigator(Awareness):
         return decision
 
     def _order(self, stops: Stops, relative: bool, frame: str, spin: bool = False) -> None:
-        if frame not in ('odom', 'room'):
-            raise values.refusal('frame', frame, 'odom or room')
-        self._journey.order(stops, relative, frame == 'odom', self._time, spin)
+        self._journey.order(stops, relative, is_odometry(frame), self._time, spin)
         self._journey.itinerary.follow(self._senses.odometry_frame)
         self._task = self._journey
         if not self._journey.under_way:

@@ -71,16 +71,16 @@ class Awareness:
         """Go round what this map shows, once it is placed. Its cells are not copied."""
         self._senses.map.set_grid(grid)
 
-    def place_map(self, frame: Pose) -> None:
-        """Take the pose of the map's own frame in the odometry frame."""
-        self._senses.map.place(frame)
+    def place_map(self, frame: Pose, *, held_in: str = 'odom') -> None:
+        """Take the pose of the map's own frame, as `held_in` odom or room."""
+        self._senses.map.place(frame, is_odometry(held_in))
 
     def set_keep_out(self, grid: Grid | None) -> None:
         """Stay out of this mask's cells of 100, once it is placed, whatever the scans show."""
         self._senses.mask.set_grid(grid)
 
-    def place_keep_out(self, frame: Pose) -> None:
-        self._senses.mask.place(frame)
+    def place_keep_out(self, frame: Pose, *, held_in: str = 'odom') -> None:
+        self._senses.mask.place(frame, is_odometry(held_in))
 
     def keep_out(self, centre: complex, radius: float) -> None:
         """Treat a disc in the room frame as an obstacle, unseen, until the pose jumps."""
@@ -138,3 +138,9 @@ class Awareness:
             self._rewound = self._time - now
         self._time = max(self._time, now + self._rewound)
         return now + self._rewound
+
+
+def is_odometry(frame: str) -> bool:
+    if frame not in ('odom', 'room'):
+        raise values.refusal('frame', frame, 'odom or room')
+    return frame == 'odom'

@@ -80,7 +80,7 @@ class GridTopic:
     def place(self) -> None:
         found = None if self.frame is None else self._frames.locate(self.frame)
         if found is not None and found != self._placement:
-            self._place(found.pose, frame=found.held_in)
+            self._place(found.pose, held_in=found.held_in)
             self._placement, self.placed = found, True
 
 

@@ -39,7 +39,7 @@ class Mapped:
         self.drawn = Drawn(solid=solid)
         self.version = 0  # counts the changes that did not come from a scan
         self._grid: Grid | None = None
-        self._given: Pose | None = None  # the grid's frame, in the odometry frame
+        self._given: tuple[Pose, bool] | None = None
         self._outline: Points = NO_POINTS  # in the grid's frame
         self._flags = np.zeros((2, 0), bool)  # of the outline: seen through, and replaced
         self._job: Sliced[Points] | None = None
@@ -57,15 +57,17 @@ class Mapped:
         if grid is None:
             self._adopt(NO_POINTS, ORIGIN)
 
-    def place(self, frame: Pose) -> None:
+    def place(self, frame: Pose, in_odometry: bool) -> None:
+        """Take the pose of the grid's frame in the odometry frame, or else in the room frame."""
         if math.isfinite(sum(frame)):
-            self._given = frame
+            self._given = frame, in_odometry
 
     def work(self, robot: Pose, odometry_frame: Pose) -> None:
         """Read on. Both arguments are in the room frame."""
         if self._grid is None or self._given is None:
             return
-        frame = odometry_frame.compose(self._given)
+        frame, in_odometry = self._given
+        frame = odometry_frame.compose(frame) if in_odometry else frame
         centre = frame.inverse().place(robot.position)
         if self._job is None and abs(centre - self._read_at) > REREAD_AFTER:
             self._job, self._read_at = Sliced(outline(self._grid, centre, self.drawn.solid)), centre

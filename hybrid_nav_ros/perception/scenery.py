@@ -16,7 +16,7 @@ from hybrid_nav_ros.settings.parameters import Parameters
 
 # The guard gets every scan. The scenery takes one in when it can show something new.
 STEP = 0.2  # m driven, a fifth of the route that each view mends; or five times as many rad
-LONGEST_GAP = 0.6  # s, and a third of that among movers
+LONGEST_GAP = 0.6  # s; a third of that among movers, or to average the rough three-point fits
 GROWTH = 1.05  # of the store in one view, above which the next is worth taking in too...
 LEAVING = 5  # ...as it is when this many points seem to have gone: a bin's worth
 
@@ -33,8 +33,10 @@ class Scenery:
 
     def update(self, view: View, moving: Indices, parameters: Parameters) -> bool:
         """Take a view, less its `moving` points, and tell whether it was time to."""
+        three_point = parameters.disc_fit == 'three_point'
+        gap = LONGEST_GAP / (3 if len(moving) or three_point else 1)
         if not (self._changing or moved(self._taken_at, view.body, STEP, 5 * STEP)
-                or abs(view.time - self._updated) > LONGEST_GAP / (3 if len(moving) else 1)):
+                or abs(view.time - self._updated) > gap):
             return False
         self._taken_at, self._updated, store = view.body, view.time, self._store
         runs, still, before = find_runs(view), np.ones(len(view.points), bool), len(store.obstacles)
@@ -42,8 +44,7 @@ class Scenery:
         spikes, not_round = runs.spikes, np.zeros_like(still)
         trusted = still & (~spikes | (store.history(view.points) > UNSEEN))
         self.seen = view.points[trusted]
-        discs, not_round[trusted] = find_discs(self.seen, view.origin,
-                                               parameters.disc_fit == 'three_point',
+        discs, not_round[trusted] = find_discs(self.seen, view.origin, three_point,
                                                parameters.max_disc_radius)
         self.tracker.update(self._true_discs or discs, view.origin, view.time)
         # Far returns are set back by their noise, or they would narrow every gap for good.

@@ -47,9 +47,9 @@ def test_memory_counts_a_page_once_and_whole_whoever_else_maps_it():
 
 def test_trips_are_of_four_kinds_and_their_map_is_true(tmp_path):
     trips = all_trips()
-    assert [bool(trip.entries.get('people')) for trip in trips] == [False] * 12 + [True] * 4
+    assert [bool(trip.entries.get('people')) for trip in trips] == [False, False, False, True] * 4
     assert all('rough' in trip.entries['quirks'] and len(trip.entries['discs']) > 15
-               for trip in trips[8:12])
+               for trip in trips[2::4])
     true = parse_scenario(trips[0].entries).world
     write_map(true, tmp_path / 'map.yaml')
     mapped = parse_scenario({'start': [0, 0], 'goal': [5, 0], 'map': str(tmp_path / 'map.yaml')})

@@ -4,7 +4,7 @@ name: every_key
 seed: 7
 start: [0, 0, 0.1]
 goal: [4, 0]
-expect: stopped or reached
+expect: stopped or timeout # the LiDAR is upside down, so the robot stands once it notices
 shortest: 4.1
 discs: [[2.5, 0.9, 0.2]]
 low_discs: [[3, -1, 0.1]]
