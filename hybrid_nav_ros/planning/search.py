@@ -17,7 +17,7 @@ SPACING = 0.2  # m between nodes: under the narrowest gap, so that each gap has 
 TILE = 12  # nodes along the side of a patch that is placed at once, to share numpy's overhead
 BORDER = 2  # nodes: the longest move
 MOVES = [(dx, dy) for dx in range(-2, 3) for dy in range(-2, 3) if math.gcd(dx, dy) == 1]
-WAVE_DEPTH = 0.8  # m: nodes this close to the best estimate are expanded together
+WAVE_DEPTH = 0.6  # m: nodes this close to the best estimate are expanded together
 MAX_WAVE = 400  # nodes: about a millisecond of work
 ESTIMATE_SCALE = 1.02  # on the straight distance: 16 directions overstate a length by as much
 PASSING_ROOM = 0.006  # m beyond the hard radius, so that the guard lets the route be driven
