@@ -14,11 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from benchmark.ticks import ticks
+from benchmark.ticks import mapped, ticks
 from benchmark.worlds import HALL, building, crowd, furnished_rooms, grid_of_discs, offices, rooms
 from hybrid_nav_ros.law.hybrid import HybridController
 from hybrid_nav_ros.law.scene import Scene
-from hybrid_nav_ros.navigator import Goal, Grid, Navigator, Pose
+from hybrid_nav_ros.navigator import Goal, Grid, Navigator
 from hybrid_nav_ros.plane import Floats, Mask
 from hybrid_nav_ros.sim.scenario import parse_scenario
 from hybrid_nav_ros.sim.turtlebot import Run
@@ -32,11 +32,6 @@ def fastest(timed: Callable[[], Iterable[tuple[float, bool]]]) -> tuple[Floats, 
     """Run a sequence of (time, flag) thrice; return each step's least time, and its flag."""
     times, flags = np.min([list(timed()) for _ in range(3)], axis=0).T
     return times, flags > 0
-
-
-def mapped(navigator: Navigator, grid: Grid | None) -> None:
-    navigator.set_map(grid)
-    navigator.place_map(Pose(0, 0, 0))
 
 
 def typical() -> Iterator[str]:
@@ -134,7 +129,8 @@ def _rounds(run: Run, stops: list[complex], spell: float, spells: int) -> Iterat
                     run.step()
                     total, count, worst = total + run.cpu_time, count + 1, max(worst, run.cpu_time)
                 failed += navigator.status.state != 'arrived'
-                del simulation.path[1:], simulation.modes[1:]  # the simulator's, not ours
+                # These records are the simulator's, and no part of the Navigator's memory.
+                del simulation.path[1:], simulation.odometry_path[1:], simulation.modes[1:]
         pages = int(Path('/proc/self/statm').read_text().split()[1])
         yield (f'{simulation.time / 3600:.1f} h: mean tick {1e3 * total / count:.2f} ms, worst '
                f'{1e3 * worst:.1f} ms, {pages * resource.getpagesize() / 1e6:.1f} MB, {failed} '

@@ -12,13 +12,17 @@ from hybrid_nav_ros.sim.simulation import Simulation
 LONGEST = 120.0  # s, simulated: a trip that has not ended by then is waiting
 
 
+def mapped(navigator: current.Navigator, grid: current.Grid | None) -> None:
+    navigator.set_map(grid)
+    navigator.place_map(current.Pose(0, 0, 0))
+
+
 def ticks(entries: dict[str, Any], library: ModuleType = current, grid: current.Grid | None = None,
           seconds: float = LONGEST) -> Iterator[tuple[float, bool]]:
     """Yield each tick's CPU time (ms), and whether it had a scan."""
     scenario, navigator = parse_scenario(entries), library.Navigator()
     simulation = Simulation(scenario)
-    navigator.set_map(grid)
-    navigator.place_map(library.Pose(0, 0, 0))
+    mapped(navigator, grid)
     navigator.set_goals([library.Goal(*scenario.goal)])
     while (navigator.status.state not in ('arrived', 'failed') and not simulation.collided
            and simulation.time < seconds):

@@ -35,7 +35,7 @@ class Robot:
         self.least_clearance = math.inf  # m; movers count only if struck
         self.contact = ''  # the first collision, in words
         self.path, self.modes = [self.base.pose.position], ['none']
-        self._odometry_path = [self.base.odometry.position]
+        self.odometry_path = [self.base.odometry.position]
         # After a stall: the messages of this step that came before the one returned.
         self.earlier_poses: list[Odometry] = []
         self.earlier_scans: list[Scan] = []
@@ -86,7 +86,7 @@ class Robot:
         self._stage_world()
         if mode is not None:
             self.path.append(self.base.pose.position)
-            self._odometry_path.append(self.base.odometry.position)
+            self.odometry_path.append(self.base.odometry.position)
             self.modes.append(mode)
             self._recorded_until = self.time
 
@@ -125,7 +125,7 @@ class Robot:
         return Result(outcome, reason, to_rows(np.array(self.path)), self.modes,
                       self.least_clearance, duration, ms_per_step, len(self.encounters.bumped),
                       len(self.encounters.crowded), began=self._recorded_until - duration,
-                      miss=miss, odometry=to_rows(np.array(self._odometry_path)))
+                      miss=miss, odometry=to_rows(np.array(self.odometry_path)))
 
     def _note_gap(self, gap: float, contact: str) -> None:
         self.least_clearance = min(self.least_clearance, gap)
