@@ -12,6 +12,7 @@ Indices = NDArray[Any]
 Mask = NDArray[np.bool_]
 
 NO_POINTS: Points = np.empty(0, complex)
+RIM = np.exp(1j * np.linspace(0, math.tau, 24, endpoint=False))  # 8 cm apart round a person
 
 
 class Pose(NamedTuple):

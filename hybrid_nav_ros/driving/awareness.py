@@ -9,13 +9,12 @@ from hybrid_nav_ros.driving import preview
 from hybrid_nav_ros.driving.costmap import obstacle_grid
 from hybrid_nav_ros.driving.second_look import IN_SIGHT
 from hybrid_nav_ros.perception.discs import Discs
-from hybrid_nav_ros.perception.figures import RIM
 from hybrid_nav_ros.perception.grid import Grid
 from hybrid_nav_ros.perception.mapped import Drawn
 from hybrid_nav_ros.perception.scan import Scan
 from hybrid_nav_ros.perception.senses import Senses
 from hybrid_nav_ros.perception.surroundings import Mover, Source, Surroundings
-from hybrid_nav_ros.plane import ORIGIN, Points, Pose
+from hybrid_nav_ros.plane import ORIGIN, RIM, Points, Pose
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.parameters import Parameters
 

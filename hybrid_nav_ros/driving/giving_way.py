@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_nav_ros.driving.guard import free_distances
-from hybrid_nav_ros.perception.figures import RIM
 from hybrid_nav_ros.perception.surroundings import Mover, Surroundings
 from hybrid_nav_ros.plane import Floats, Points
 from hybrid_nav_ros.settings.groups import Margins, PeopleSettings
@@ -67,7 +66,7 @@ class GivingWay:
             self._last = velocities[usual]
             return None
         # A step aside is not worth cutting into anyone's room for toes, as a route may.
-        outlines = [each.position + each.radius * RIM for each in around.movers if each.standing]
+        outlines = [each.outline for each in around.movers if each.standing]
         offsets = np.concatenate([around.known, *outlines]) - pose.position
         offsets = offsets[np.abs(offsets) < speed * TIMES[-1] + margins.dilation]
         radius = min((margins.dilation + margins.hard_radius) / 2, around.clearance - 0.01)

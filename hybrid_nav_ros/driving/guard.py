@@ -15,7 +15,7 @@ LEAST_GAP = 0.005  # m from the body, kept even when leaving a tight spot
 SQUEEZE_SPEED = 0.1  # m/s at the hard margin: steering errors are then under a centimetre
 STRIDE_TIME = 0.12  # s: a swinging foot is as far ahead of its walker, or behind
 SAMPLE_SPACING = 0.12  # m along a walker's way: misses its nearest point by under 5 mm
-TURN_RATE = 1.0  # rad/s at which a walker may bend their way, as round a corner
+BEND_RATE = 1.0  # rad/s at which a walker may bend their way, as round a corner
 SHUFFLE = 0.14  # m/s inside someone's personal space
 SET_OFF_SPEED = 0.6  # m/s at which someone may have come nearer unseen
 MISSED_SCANS = 0.35  # s without one, after which those who stood may have set off
@@ -57,7 +57,7 @@ def speed_among(around: Surroundings, v: float, pose: Pose, period: float, margi
 
         distance(F(t), p + q (t + L ± STRIDE_TIME)) > radius + σ (t + L) + s,  0 ≤ t ≤ T
 
-    s = TURN_RATE ‖q‖ (t + L)² / 2 is how far a bend could have taken them aside.
+    s = BEND_RATE ‖q‖ (t + L)² / 2 is how far a bend could have taken them aside.
     Above `SHUFFLE` it must also keep `personal_space` (m) from those who are sure. One who stands
     has an outline instead of σ, unless scans have been missed. One who follows is not heeded,
     since slowing down would only bring them nearer.
@@ -82,7 +82,7 @@ def speed_among(around: Surroundings, v: float, pose: Pose, period: float, margi
 
 def _clear_of(place: complex, velocity: complex, radius: float, sigma: float, late: float,
               total: float, travel: float, body: float) -> bool:
-    swerve, longest = TURN_RATE * abs(velocity) / 2 * bool(sigma), total + late + STRIDE_TIME
+    swerve, longest = BEND_RATE * abs(velocity) / 2 * bool(sigma), total + late + STRIDE_TIME
     if abs(place) > body + travel + radius + (abs(velocity) + sigma + swerve * longest) * longest:
         return True
     steps = 2 + int(abs(velocity) * (total + 2 * STRIDE_TIME) / SAMPLE_SPACING)

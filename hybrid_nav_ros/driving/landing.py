@@ -16,7 +16,8 @@ STEADY = 0.03  # m by which another place must be nearer to replace the one chos
 SOLID_RADIUS = 0.45  # m: a larger arc could be the back of a booth with the goal in it
 # Rings that fill the unit disc, closer together near the middle.
 SHIFTS = np.outer(np.linspace(0.15, 1, 24) ** 2, np.exp(2j * np.pi * np.arange(24) / 24)).ravel()
-CAUSES = {Source.FIXTURE: 'the dock', Source.ZONE: 'a keep-out zone'}
+CAUSES = {Source.FIXTURE: 'the dock', Source.ZONE: 'a keep-out zone',
+          Source.TOES: 'what may be a person'}
 OBSTACLE = 'an obstacle'
 
 
@@ -32,16 +33,6 @@ def is_solid(places: Points, around: Surroundings) -> Mask:
     small = radii < SOLID_RADIUS
     return (around.mask.covers(places)
             | (np.abs(places[:, None] - centres[small]) < radii[small]).any(axis=1))
-
-
-def without_courtesy(around: Surroundings, goal: complex, margins: Margins) -> Surroundings:
-    """Drop the room left for toes that may not be there, where it would cost the goal."""
-    dropped = around.sources == Source.TOES.value
-    dropped[dropped] = np.abs(around.known[dropped] - goal) < margins.dilation
-    if not dropped.any():
-        return around
-    return around._replace(known=around.known[~dropped], sources=around.sources[~dropped],
-                           not_round=around.not_round[~dropped])
 
 
 def cause_near(place: complex, around: Surroundings) -> str:

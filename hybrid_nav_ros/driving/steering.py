@@ -5,13 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_nav_ros.driving.impasse import Impasse
-from hybrid_nav_ros.driving.landing import (
-    OBSTACLE,
-    Landing,
-    cause_near,
-    find_landing,
-    without_courtesy,
-)
+from hybrid_nav_ros.driving.landing import OBSTACLE, Landing, cause_near, find_landing
 from hybrid_nav_ros.driving.law_scope import discs_in_the_way, law_applies
 from hybrid_nav_ros.driving.queueing import Queue, apart_from
 from hybrid_nav_ros.driving.status import Mode
@@ -20,9 +14,8 @@ from hybrid_nav_ros.law.regions import Manoeuvre
 from hybrid_nav_ros.law.registry import CONTROLLERS
 from hybrid_nav_ros.law.scene import Scene
 from hybrid_nav_ros.perception.discs import Discs
-from hybrid_nav_ros.perception.figures import RIM
 from hybrid_nav_ros.perception.surroundings import Mover, Surroundings
-from hybrid_nav_ros.plane import NO_POINTS, Mask, Points, to_rows
+from hybrid_nav_ros.plane import NO_POINTS, RIM, Mask, Points, to_rows
 from hybrid_nav_ros.planning.detour import Detour
 from hybrid_nav_ros.planning.route import STEP
 from hybrid_nav_ros.planning.search import Request
@@ -107,7 +100,6 @@ class Steering:
                 or around.grid_version != self._grid_version):
             return
         self._goal, self._revision, self._grid_version = goal, around.revision, around.grid_version
-        around = without_courtesy(around, goal, margins)
         mapped, avoided = self.impasse.divide(around.map)
         unseen = mapped if len(avoided) else mapped[~around.map.seen_through]
         self.landing = find_landing(goal, position, around, unseen, margins, self.landing)

@@ -3,8 +3,6 @@
 A pair of shins has toes, and a TurtleBot's posts have a body. Shape may widen a margin in this
 way, but it never shuts a way, since furniture can look just the same.
 """
-import math
-
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -12,7 +10,7 @@ from hybrid_nav_ros.perception.discs import Discs, find_discs
 from hybrid_nav_ros.perception.segments import LEAST_LEG, SPIKE_BEAMS, Runs
 from hybrid_nav_ros.perception.surroundings import Mover
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import Floats, Points, to_rows
+from hybrid_nav_ros.plane import RIM, Floats, Points, to_rows
 from hybrid_nav_ros.settings.groups import Margins
 
 RANGE = 4.0  # m: further off, a shin gives too few returns to be told from a table's leg
@@ -23,7 +21,6 @@ TOWER = 0.26  # m across a TurtleBot's four posts: a chair's legs are further ap
 VOTE = 0.4  # for one look, of a sum from 0 to 1 that must pass `SURE`
 SURE = 0.5  # so two looks are needed
 MAX_FIGURES = 8  # the nearest
-RIM = np.exp(1j * np.linspace(0, math.tau, 24, endpoint=False))  # 8 cm apart round a person
 PASSING = 0.025  # m that an outline leaves beyond the robot's own margin or body
 
 
@@ -89,7 +86,7 @@ def toe_room(figure: Mover, known: Points, foot_length: float, margins: Margins)
     if len(others) and own.any():
         others = others[cdist(to_rows(others), to_rows(known[own])).min(axis=1) > least]
     if not len(others):
-        return figure.position + figure.radius * RIM
+        return figure.outline
     rings = figure.position + (figure.radius - foot_length * np.arange(4)[:, None] / 3) * RIM
     gaps = cdist(to_rows(rings.ravel()), to_rows(others)).min(axis=1).reshape(rings.shape)
     open_ = gaps > np.linspace(gap, least + 2 * PASSING, len(rings))[:, None]

@@ -1,6 +1,6 @@
 """What a grid says of the surroundings: a map of the unseen, or a mask of where not to go."""
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -41,6 +41,7 @@ class Mapped:
         self._grid: Grid | None = None
         self._given: tuple[Pose, bool] | None = None
         self._outline: Points = NO_POINTS  # in the grid's frame
+        self._placed: Points = NO_POINTS  # the same in the room frame
         self._flags = np.zeros((2, 0), bool)  # of the outline: seen through, and replaced
         self._job: Sliced[Points] | None = None
         self._read_at = complex(math.inf)  # of the newest grid
@@ -74,7 +75,7 @@ class Mapped:
         if self._job and self._job.finishes_within(WORK_PER_TICK):
             self._adopt(self._job.outcome, frame)
         elif frame != self.drawn.frame:
-            self._draw(frame=frame)
+            self._place(frame, self.drawn.grid)
 
     def overrule(self, view: View) -> None:
         """Note what a view sees through or sees for itself.
@@ -83,7 +84,7 @@ class Mapped:
         """
         if not len(self._outline):
             return
-        points, (seen_through, replaced) = self.drawn.frame.place(self._outline), self._flags
+        points, (seen_through, replaced) = self._placed, self._flags
         distances = np.abs(points - view.origin)
         rows = np.flatnonzero(distances < view.distances.max(initial=0))
         through = view.passes(points[rows])
@@ -109,10 +110,14 @@ class Mapped:
                                     for flags in self._flags])
             self._outline, self.version = points, self.version + 1
         self._job = None
-        self._draw(frame=frame, grid=self._grid)
+        self._place(frame, self._grid)
 
-    def _draw(self, **changes: Any) -> None:
-        drawn, (seen_through, replaced) = self.drawn._replace(**changes), self._flags
-        points = drawn.frame.place(self._outline)
-        self.drawn = drawn._replace(points=points[~replaced], seen_through=seen_through[~replaced],
-                                    replaced=points[replaced])
+    def _place(self, frame: Pose, grid: Grid | None) -> None:
+        self._placed = frame.place(self._outline)
+        self.drawn = self.drawn._replace(frame=frame, grid=grid)
+        self._draw()
+
+    def _draw(self) -> None:
+        points, (seen_through, replaced) = self._placed, self._flags
+        self.drawn = self.drawn._replace(points=points[~replaced], replaced=points[replaced],
+                                         seen_through=seen_through[~replaced])

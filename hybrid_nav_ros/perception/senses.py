@@ -4,7 +4,7 @@ import math
 import numpy as np
 
 from hybrid_nav_ros.perception.discs import Discs
-from hybrid_nav_ros.perception.figures import RIM, off_robot
+from hybrid_nav_ros.perception.figures import off_robot
 from hybrid_nav_ros.perception.glass import Glass
 from hybrid_nav_ros.perception.grid import LETHAL
 from hybrid_nav_ros.perception.mapped import Mapped
@@ -149,8 +149,8 @@ class Senses:
         movers, returns = self._tracker.movers(parameters.foot_length), NO_POINTS
         marks = [(Source.GLASS, self._glass.ends), (Source.ZONE, self.mask.drawn.points),
                  (Source.TOES, scenery.toes),
-                 *((Source.PERSON, off_robot(each.position + each.radius * RIM, each.position,
-                                             position, parameters.robot_radius))
+                 *((Source.PERSON, off_robot(each.outline, each.position, position,
+                                             parameters.robot_radius))
                    for each in movers if each.standing)]
         if view := self._view:
             returns = view.points[view.distances < horizon + abs(position - view.origin)]

@@ -9,7 +9,7 @@ from hybrid_nav_ros.perception.grid import keys_of
 from hybrid_nav_ros.perception.sight import FREE, SILENT
 from hybrid_nav_ros.perception.surroundings import Source
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import NO_POINTS, Indices, Mask, Points, Pose
+from hybrid_nav_ros.plane import Indices, Mask, Points, Pose
 
 CELL = 0.05  # m: one point of each source is kept in each, at the mean of its last returns
 MAX_POINTS = 30_000  # 1.5 km of wall; the farthest returns are dropped first
@@ -52,7 +52,6 @@ class Store:
 
     def __init__(self) -> None:
         self.version = 0  # counts the changes
-        self.leaving: Points = NO_POINTS  # the obstacles that the last view saw through
         self._entries = self.obstacles = np.empty(0, ENTRY)  # the first in the order of `_keys`
         self._keys: Indices = np.empty(0, np.int64)
         self._history = np.zeros(TILE ** 2, np.int8)
@@ -107,7 +106,6 @@ class Store:
         rows = ((distances < view.reach) & (distances > 0)).nonzero()[0]
         verdicts = view.sight.of(points[rows], CELL / 10)
         free, silent = rows[verdicts == FREE], rows[verdicts == SILENT]
-        self.leaving = points[free[evidence[free] > OBSTACLE]]
         ranges = distances[silent]
         silent = silent[(ranges < CLOSE) & (ranges > view.scan.nearest + CELL)]
         bearings = view.degrees(np.concatenate([points[silent], view.points]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from hybrid_nav_ros.perception.discs import NO_DISCS, Discs
 from hybrid_nav_ros.perception.mapped import Drawn
-from hybrid_nav_ros.plane import NO_POINTS, Indices, Mask, Points, Pose
+from hybrid_nav_ros.plane import NO_POINTS, RIM, Indices, Mask, Points, Pose
 
 
 class Mover(NamedTuple):
@@ -19,6 +19,10 @@ class Mover(NamedTuple):
     uncertainty: float  # m/s: the standard deviation of the velocity
     sure: bool = True  # if not, it has only just appeared, and may prove to be a still thing
     standing: bool = False  # it has not left its place, though it may be setting off
+
+    @property
+    def outline(self) -> Points:
+        return self.position + self.radius * RIM
 
 
 class Source(IntEnum):

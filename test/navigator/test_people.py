@@ -98,6 +98,23 @@ def test_goal_beside_someone_is_reached():
     arrive(start(hall(standing(4, 0.62))))
 
 
+def test_goal_at_someones_feet_is_stopped_short_of_and_it_says_so():
+    run = start(hall(standing(4, 0.35), facing=-math.pi / 2))
+    result, legs = arrive(run), run.simulation.scenario.people[0].legs(0)
+    assert result.reason.startswith('as near as what may be a person allows')
+    assert min(legs.nearest(place)[0] for place in result.path @ [1, 1j]) > 0.17 + 0.08
+
+
+@pytest.mark.parametrize('entries', [
+    {**HALL, 'carts': [{'track': [[0, 2, 0], [5, 2, 0], [7, 1, 0]], 'size': [1.1, 0.68]}]},
+    hall([[0, 2, -2], [2, 2, 0], [5, 2, 0], [5.4, 2, 0.1], [7, 2, 1.5]])], ids=['cart', 'person'])
+def test_what_sets_off_is_allowed_for_within_half_a_second(entries):
+    run = start(entries, quirks={'goal_topic': 99})
+    for until, moving in ((5, False), (5.5, True)):
+        watch(run, until)
+        assert any(mover.uncertainty for mover in run.navigator.movers) == moving
+
+
 @pytest.mark.parametrize('discs', [
     [[x, y, 0.02] for x in (1.8, 2.2) for y in (0.4, 0.8)], [[2, 0.45, 0.05]],
     [[2, 0.45, 0.1], [2.3, 0.45, 0.1]]], ids=['chair', 'post', 'bollards'])

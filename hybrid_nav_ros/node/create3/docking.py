@@ -11,7 +11,7 @@ from hybrid_nav_ros.node.qos import NEWEST
 
 STATUS_WAIT = 5.0  # s for a first dock_status from a base that publishes it
 UNDOCK_WAIT = 45.0  # s: several times what undocking takes
-APPROACH = 0.05  # m: a robot that has driven less since the start did not come to its dock
+DRIVEN_IN = 0.05  # m: a robot that has driven less since the start did not come to its dock
 DOCK_WAIT = 120.0  # s: likewise, with a search for the dock's beams
 
 
@@ -50,7 +50,7 @@ class Docking:
         elif not self.docked:
             self.berth.watch_leaving()
         # Gazebo's base first says that it is not docked, though it has been all along.
-        drove_in = was_docked is False and self._navigator.snapshot().drift.travelled > APPROACH
+        drove_in = was_docked is False and self._navigator.snapshot().drift.travelled > DRIVEN_IN
         return ((self.dock.began and not self.dock.ours)
                 or (arrived and drove_in and not was_docking))
 

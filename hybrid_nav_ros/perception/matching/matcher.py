@@ -122,7 +122,7 @@ class Matcher:
         slipping = self._slipped > 0.8 * STEP
         self._slipped *= not slipping
         shift = self._keep(view, features, pose, share)
-        astray = last.time if moved(guess, pose, KERNEL, KERNEL / LEVER) else None
+        astray = last.time if _overrules(guess, pose) else None
         return (shift.compose(pose) if shift else pose,
                 Match(slipping, lost, astray, shift and (shift, self._keyframes.recent[0].time)))
 
@@ -137,7 +137,7 @@ class Matcher:
             other = reference.align(features, start, bias)
             fit = other if other.share > 1.1 * fit.share + 0.05 else fit
         # What fills the view may be moving, so a few features must not overrule sound wheels.
-        if moved(guess, fit.pose, KERNEL, KERNEL / LEVER) and not self._sloppy and (
+        if _overrules(guess, fit.pose) and not self._sloppy and (
                 fit.support_for(guess) < 3 * LEAST_SUPPORT):
             return Fit(guess, bias, fit.share)
         return fit
@@ -156,3 +156,8 @@ class Matcher:
         if shift is not None:
             keyframes.move(shift, errors.bias)
         return shift
+
+
+def _overrules(guess: Pose, found: Pose) -> bool:
+    """Tell whether a pose is so far from the wheels' guess that no feature fits both."""
+    return moved(guess, found, KERNEL, KERNEL / LEVER)

@@ -11,6 +11,7 @@ GAIN = 21.0  # each second of full evidence: a walker is sure by the third scan
 DECAY = 2.0  # each second
 STANDING_DECAY = 0.3  # instead, once it is sure and stands: it is someone for 20 s more
 BRISK = 0.3  # m/s: half the slowest stroll
+STIR = 0.25  # of evidence, from one who stands: a foot has left its place, so they may be off
 STILL_AFTER = 0.9  # s, a stride: until then a foot may only be resting, and a velocity says little
 LOST_AFTER = 1.2  # s unseen: long enough to pass behind someone
 
@@ -87,9 +88,10 @@ class Track:
         swerved = abs(sighting.middle - motion.position) > GATE
         motion.correct(sighting.middle, ERROR[max(map(abs, sighting.ends)) < HALF_STANCE / 2])
         self._mean_velocity += (motion.velocity - self._mean_velocity) / 4
-        if swerved or (self.standing and sighting.evidence > 0.5):
+        stirs = self.standing and sighting.evidence > STIR
+        if swerved or stirs:
             motion.doubt(DOUBT[1])
-        if abs(motion.velocity) > BRISK * (1 - 0.75 * sighting.evidence):
+        if stirs or abs(motion.velocity) > BRISK * (1 - 0.75 * sighting.evidence):
             self._moved = self._time
         way = _unit(motion.velocity).conjugate()
         across = max(abs(end) if self.standing else abs((end * way).imag) for end in sighting.ends)

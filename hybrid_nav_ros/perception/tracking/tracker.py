@@ -10,6 +10,7 @@ from hybrid_nav_ros.perception.view import View
 from hybrid_nav_ros.plane import Indices, Mask, Points, Pose
 
 MAX_TRACKS = 40  # the nearest
+WHOLLY = 0.9  # of a piece on floor that was free: it is then a thing of its own, however wide
 
 
 class Tracker:
@@ -54,10 +55,11 @@ class Tracker:
         for track in self._tracks:
             track.predict(view.time)
         centres, moving = (pieces.firsts + pieces.lasts) / 2, np.zeros(len(new), bool)
+        whole = pieces.whole | (arrived > WHOLLY)
         # A wall that comes into view beside a mover is no part of it.
-        shares = self._associate(centres, pieces.whole | (arrived + departed > 0))
+        shares = self._associate(centres, whole | (arrived + departed > 0))
         table = list(zip(*(each.tolist() for each in (
-            pieces.firsts, pieces.lasts, pieces.solid, pieces.whole, arrived, departed))))
+            pieces.firsts, pieces.lasts, pieces.solid, whole, arrived, departed))))
         for track, share in shares.items():
             was_sure, new[share] = track.sure, False
             track.correct(_sighting([table[piece] for piece in share]))
