@@ -35,6 +35,16 @@ def is_solid(places: Points, around: Surroundings) -> Mask:
             | (np.abs(places[:, None] - centres[small]) < radii[small]).any(axis=1))
 
 
+def without_courtesy(around: Surroundings, goal: complex, margins: Margins) -> Surroundings:
+    """Drop the room left for toes that may not be there, where it would cost the goal."""
+    dropped = around.sources == Source.TOES.value
+    dropped[dropped] = np.abs(around.known[dropped] - goal) < margins.dilation
+    if not dropped.any():
+        return around
+    return around._replace(known=around.known[~dropped], sources=around.sources[~dropped],
+                           not_round=around.not_round[~dropped])
+
+
 def cause_near(place: complex, around: Surroundings) -> str:
     """Name the known thing that is nearest to a place."""
     if not len(around.known):

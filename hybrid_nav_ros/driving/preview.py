@@ -4,7 +4,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from hybrid_nav_ros.driving.landing import find_landing
+from hybrid_nav_ros.driving.landing import find_landing, without_courtesy
 from hybrid_nav_ros.perception.surroundings import Surroundings
 from hybrid_nav_ros.plane import Points
 from hybrid_nav_ros.planning.clearance import Clearance
@@ -23,6 +23,7 @@ Outcome = TypeVar('Outcome')
 def route(start: complex, goal: complex, around: Surroundings,
           margins: Margins) -> Generator[None, None, Points | None]:
     """Return a route, or None. As on a trip, it crosses what is mapped only if it must."""
+    around = without_courtesy(around, goal, margins)
     mapped, free = around.map.points, around.map.seen_through
     landing = find_landing(goal, start, around, mapped[~free], margins)
     if landing.taken:

@@ -5,7 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_nav_ros.driving.impasse import Impasse
-from hybrid_nav_ros.driving.landing import OBSTACLE, Landing, cause_near, find_landing
+from hybrid_nav_ros.driving.landing import (
+    OBSTACLE,
+    Landing,
+    cause_near,
+    find_landing,
+    without_courtesy,
+)
 from hybrid_nav_ros.driving.law_scope import discs_in_the_way, law_applies
 from hybrid_nav_ros.driving.queueing import Queue, apart_from
 from hybrid_nav_ros.driving.status import Mode
@@ -100,6 +106,8 @@ class Steering:
                 or around.grid_version != self._grid_version):
             return
         self._goal, self._revision, self._grid_version = goal, around.revision, around.grid_version
+        if now >= self._insist_until:  # the guard keeps that room, and may have held the robot
+            around = without_courtesy(around, goal, margins)
         mapped, avoided = self.impasse.divide(around.map)
         unseen = mapped if len(avoided) else mapped[~around.map.seen_through]
         self.landing = find_landing(goal, position, around, unseen, margins, self.landing)

@@ -10,7 +10,7 @@ from hybrid_nav_ros.perception.discs import Discs, find_discs
 from hybrid_nav_ros.perception.segments import LEAST_LEG, SPIKE_BEAMS, Runs
 from hybrid_nav_ros.perception.surroundings import Mover
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import RIM, Floats, Points, to_rows
+from hybrid_nav_ros.plane import RIM, Floats, Mask, Points, to_rows
 from hybrid_nav_ros.settings.groups import Margins
 
 RANGE = 4.0  # m: further off, a shin gives too few returns to be told from a table's leg
@@ -21,6 +21,7 @@ TOWER = 0.26  # m across a TurtleBot's four posts: a chair's legs are further ap
 VOTE = 0.4  # for one look, of a sum from 0 to 1 that must pass `SURE`
 SURE = 0.5  # so two looks are needed
 MAX_FIGURES = 8  # the nearest
+DRAWN_IN = np.linspace(0, 1, 4)[:, None]  # shares of the room for toes that an outline may give up
 PASSING = 0.025  # m that an outline leaves beyond the robot's own margin or body
 
 
@@ -84,13 +85,18 @@ def toe_room(figure: Mover, known: Points, foot_length: float, margins: Margins)
     own = distances <= figure.radius - foot_length
     others = known[~own & (distances < figure.radius + gap)]
     if len(others) and own.any():
-        others = others[cdist(to_rows(others), to_rows(known[own])).min(axis=1) > least]
+        others = others[_further_than(least, others, known[own])]
     if not len(others):
         return figure.outline
-    rings = figure.position + (figure.radius - foot_length * np.arange(4)[:, None] / 3) * RIM
-    gaps = cdist(to_rows(rings.ravel()), to_rows(others)).min(axis=1).reshape(rings.shape)
-    open_ = gaps > np.linspace(gap, least + 2 * PASSING, len(rings))[:, None]
+    rings = figure.position + (figure.radius - foot_length * DRAWN_IN) * RIM
+    open_ = _further_than(gap + (least + 2 * PASSING - gap) * DRAWN_IN, rings, others)
     return rings[open_.argmax(axis=0), np.arange(len(RIM))][open_.any(axis=0)]
+
+
+def _further_than(distance: float | Floats, places: Points, points: Points) -> Mask:
+    """Mark the places that are further than a distance (m) from all the points."""
+    squares = cdist(to_rows(points), to_rows(places), 'sqeuclidean').min(axis=0)
+    return squares.reshape(places.shape) > distance ** 2
 
 
 def off_robot(outline: Points, centre: complex, robot: complex, robot_radius: float) -> Points:

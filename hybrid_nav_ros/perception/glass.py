@@ -43,8 +43,8 @@ class Glass:
     @property
     def ends(self) -> Points:
         """Where the panes that are being followed are taken to go on."""
-        return np.concatenate([NO_POINTS, *(each.beyond(end) for each in self._glints
-                                            for end in each.ends)])
+        ends = [each.beyond(end) for each in self._glints for end in each.ends]
+        return np.concatenate(ends) if ends else NO_POINTS
 
     def update(self, view: View, history: Indices, movers: tuple[Mover, ...]) -> Mask:
         """Take a view, and mark its points that keep pace with the robot as a glint does."""

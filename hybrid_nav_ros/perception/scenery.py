@@ -17,7 +17,8 @@ from hybrid_nav_ros.settings.parameters import Parameters
 # The guard gets every scan. The scenery takes one in when it can show something new.
 STEP = 0.2  # m driven, a fifth of the route that each view mends; or five times as many rad
 LONGEST_GAP = 0.6  # s; a third of that among movers, or to average the rough three-point fits
-GROWTH = 1.1  # of the store in one view, above which the next is worth taking in too
+GROWTH = 1.05  # of the store in one view, above which the next is worth taking in too...
+LEAVING = 5  # ...as it is when this many points seem to have gone: a bin's worth
 
 
 class Scenery:
@@ -27,21 +28,21 @@ class Scenery:
         self.seen: Points = NO_POINTS  # the last view's returns, less those that may be false
         self.figures: list[Mover] = []
         self.toes: Points = NO_POINTS  # the room that they get
-        self._store, self._true_discs, self._growing = store, true_discs, True
+        self._store, self._true_discs, self._changing = store, true_discs, True
         self._updated, self._taken_at = -math.inf, ORIGIN
 
-    def update(self, view: View, moving: Indices, parameters: Parameters) -> bool:
-        """Take a view, less its `moving` points, and tell whether it was time to."""
+    def update(self, view: View, history: Indices, moving: Indices, parameters: Parameters) -> bool:
+        """Take a view with its points' history, less those `moving`; tell if it was time to."""
         three_point = parameters.disc_fit == 'three_point'
         gap = LONGEST_GAP / (3 if len(moving) or three_point else 1)
-        if not (self._growing or moved(self._taken_at, view.body, STEP, 5 * STEP)
+        if not (self._changing or moved(self._taken_at, view.body, STEP, 5 * STEP)
                 or abs(view.time - self._updated) > gap):
             return False
         self._taken_at, self._updated, store = view.body, view.time, self._store
         runs, still, before = find_runs(view), np.ones(len(view.points), bool), len(store.obstacles)
         still[moving] = False
         spikes, not_round = runs.spikes, np.zeros_like(still)
-        trusted = still & (~spikes | (store.history(view.points) > UNSEEN))
+        trusted = still & (~spikes | (history > UNSEEN))
         self.seen = view.points[trusted]
         discs, not_round[trusted] = find_discs(self.seen, view.origin, three_point,
                                                parameters.max_disc_radius)
@@ -54,7 +55,8 @@ class Scenery:
         inferred = grazing_midpoints(view) if np.count_nonzero(not_round) else NO_POINTS
         store.take(view, joined(returns.compress(still),
                                 entries_of(inferred, evidence=HIT, not_round=True)))
-        self._growing = len(store.obstacles) > GROWTH * before
+        self._changing = len(store.obstacles) > GROWTH * before or (
+            len(store.leaving) >= LEAVING and view.passes(store.leaving).sum() >= LEAVING)
         self._make_room(view.body.position, parameters)
         return True
 

@@ -88,10 +88,10 @@ class Senses:
         versions = self.store.version, self.map.version + self.mask.version
         if view or versions != self._versions:
             self._versions, self._around = versions, self._gather(pose, horizon, parameters)
-        return self._around._replace(
-            pose=pose, measured=measured, age=self.inputs.age(now), delay=link.delay or 0.0,
-            scanned=bool(view), slipping=match.slipping and command[0] > 0, jumped=match.lost,
-            shift=match.shift if parameters.scan_matching else None)
+        each_tick = (pose, measured, self.inputs.age(now), link.delay or 0.0, bool(view),
+                     match.lost, match.shift if parameters.scan_matching else None,
+                     match.slipping and command[0] > 0)
+        return Surroundings._make(each_tick + self._around[len(each_tick):])  # `_replace` is slow
 
     def _forget_returns(self, *marks: Source) -> None:
         self.store.drop(Source.SCAN, Source.GLASS, *marks)
@@ -113,10 +113,10 @@ class Senses:
         if not parameters.give_way:
             self._tracker = Tracker(self.store)
         if self._tracker.needs(view, history):
-            history[self._glass.update(view, history, self._around.movers)] = STOOD
+            glints = self._glass.update(view, history, self._around.movers)
             if parameters.give_way:
-                moving = self._tracker.update(view, history)
-        if self._scenery.update(view, moving, parameters):
+                moving = self._tracker.update(view, np.where(glints, STOOD, history))
+        if self._scenery.update(view, history, moving, parameters):
             self.map.overrule(view)
         return match
 

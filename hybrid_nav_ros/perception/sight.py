@@ -8,6 +8,7 @@ from hybrid_nav_ros.plane import Floats, Indices, Points
 
 BEARING_ERROR = math.radians(0.6)  # of a beam: twice the RPLIDAR's wobble
 WIDEST_DROPOUT = math.radians(12)  # a narrower run of missing returns means nothing
+HALF_WIDTHS = (2.0 ** np.arange(1, 64) - 0.7) / 1.4  # beams, up to which each window serves
 TAKEN, UNKNOWN, SILENT, FREE = range(-1, 3)  # verdicts; numpy is slow to compare with an enum
 
 
@@ -32,7 +33,7 @@ class Sight:
         count, widest = len(ranges), max(round(math.log2(WIDEST_DROPOUT / 2 / abs(step))), 0)
         self._origin, self._to_middle = origin, cmath.rect(1, -first - step * (count - 1) / 2)
         self._step, self._error = step, BEARING_ERROR + blur
-        self._half_widths = (2.0 ** np.arange(1, widest + 1) - 0.7) * (abs(step) / 1.4)
+        self._half_widths = HALF_WIDTHS[:widest] * abs(step)
         reach = np.where(ranges, ranges - range_noise(ranges), math.inf)
         row = np.concatenate([reach[-2 ** widest:], reach, reach[:2 ** widest]])
         # Column k is the nearest return within 2^k beams. The end rows are for where none passes.

@@ -9,7 +9,7 @@ from hybrid_nav_ros.perception.grid import keys_of
 from hybrid_nav_ros.perception.sight import FREE, SILENT
 from hybrid_nav_ros.perception.surroundings import Source
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import Indices, Mask, Points, Pose
+from hybrid_nav_ros.plane import NO_POINTS, Indices, Mask, Points, Pose
 
 CELL = 0.05  # m: one point of each source is kept in each, at the mean of its last returns
 MAX_POINTS = 30_000  # 1.5 km of wall; the farthest returns are dropped first
@@ -40,7 +40,7 @@ def entries_of(points: Points, **columns: Any) -> np.ndarray:
 
 def joined(*parts: np.ndarray) -> np.ndarray:
     """Concatenate entries as bytes, which is ten times as fast as field by field."""
-    return np.concatenate([part.view(np.uint8) for part in parts]).view(ENTRY)
+    return np.frombuffer(bytearray().join(part.tobytes() for part in parts), ENTRY)
 
 
 class Store:
@@ -52,6 +52,7 @@ class Store:
 
     def __init__(self) -> None:
         self.version = 0  # counts the changes
+        self.leaving: Points = NO_POINTS  # what stood close by, that the last view saw through
         self._entries = self.obstacles = np.empty(0, ENTRY)  # the first in the order of `_keys`
         self._keys: Indices = np.empty(0, np.int64)
         self._history = np.zeros(TILE ** 2, np.int8)
@@ -85,9 +86,9 @@ class Store:
         """Weigh what a view does not confirm, and add the entries that it gave."""
         stays, old = self._doubt(view), self._entries
         # Of several returns in one cell the nearest counts, so that corners stay sharp.
-        returns = returns.take(np.abs(returns['point'] - view.origin).argsort())
-        keys, rows = np.unique(_keys(returns), return_index=True)
-        new, slots = returns.take(rows), self._keys.searchsorted(keys)
+        order = np.abs(returns['point'] - view.origin).argsort()
+        keys, rows = np.unique(_keys(returns)[order], return_index=True)
+        new, slots = returns.take(order[rows]), self._keys.searchsorted(keys)
         new['born'] = new['seen'] = view.time
         again = (np.append(self._keys, -1)[slots] == keys).nonzero()[0]
         before, stays[slots[again]] = old.take(slots[again]), False
@@ -106,18 +107,20 @@ class Store:
         rows = ((distances < view.reach) & (distances > 0)).nonzero()[0]
         verdicts = view.sight.of(points[rows], CELL / 10)
         free, silent = rows[verdicts == FREE], rows[verdicts == SILENT]
-        ranges = distances[silent]
-        silent = silent[(ranges < CLOSE) & (ranges > view.scan.nearest + CELL)]
-        bearings = view.degrees(np.concatenate([points[silent], view.points]))
-        self._working[bearings[len(silent):]] = True
-        silent = silent[self._working[bearings[:len(silent)]]]
+        settled = _settled(entries)
+        self.leaving = points[free[((evidence > OBSTACLE) & settled & (distances < CLOSE))[free]]]
+        self._working[view.degrees(view.points)] = True
         evidence[evidence <= OBSTACLE] -= FADING / 2 * elapsed  # a spike that is not seen again
-        evidence[silent] -= FADING * elapsed
+        if len(silent):
+            ranges = distances[silent]
+            evidence[silent] -= FADING * elapsed * (
+                (ranges < CLOSE) & (ranges > view.scan.nearest + CELL)
+                & self._working[view.degrees(points[silent])])
         evidence[free] -= HIT * CLOSE / np.maximum(distances[free], CLOSE)
         np.maximum(evidence, 0, out=evidence)
         room = max(MAX_POINTS - len(view.points), 0)
         farthest = np.partition(distances, room)[room] if len(entries) > room else math.inf
-        may_blink = _settled(entries) & (entries['seen'] > view.time - BLINK)
+        may_blink = settled & (entries['seen'] > view.time - BLINK)
         return ((evidence > 0) | may_blink) & (distances < min(farthest, MAX_DISTANCE))
 
     def _keep(self, entries: np.ndarray, keys: Indices | None = None) -> None:

@@ -130,8 +130,8 @@ def place_scan(scan: Scan, end: float, track: PoseTrack, mount: Pose,
     beams = ((ranges > 0) & (ranges <= reach)).nonzero()[0]
     distances = ranges[beams]
     points = origin + distances * _fan(first, step, len(ranges))[beams]
-    outside = np.abs(points - body.position) >= sensor.robot_radius
-    if not outside.all():
+    if np.count_nonzero(distances < sensor.robot_radius + abs(mount.position)):
+        outside = np.abs(points - body.position) >= sensor.robot_radius
         ranges[beams[~outside]] = 0
         beams, points, distances = beams[outside], points[outside], distances[outside]
     return View(body, origin, first, points, end, mount, step, ranges, scan, turning, blur, bias,

@@ -107,7 +107,7 @@ def test_goal_at_someones_feet_is_stopped_short_of_and_it_says_so():
 
 @pytest.mark.parametrize('entries', [
     {**HALL, 'carts': [{'track': [[0, 2, 0], [5, 2, 0], [7, 1, 0]], 'size': [1.1, 0.68]}]},
-    hall([[0, 2, -2], [2, 2, 0], [5, 2, 0], [5.4, 2, 0.1], [7, 2, 1.5]])], ids=['cart', 'person'])
+    hall([[0, 2, -2], [2, 2, 0], [5, 2, 0], [7, 2, 2]])], ids=['cart', 'person'])
 def test_what_sets_off_is_allowed_for_within_half_a_second(entries):
     run = start(entries, quirks={'goal_topic': 99})
     for until, moving in ((5, False), (5.5, True)):

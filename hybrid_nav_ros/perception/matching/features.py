@@ -39,10 +39,10 @@ def find_features(view: View, still: Mask) -> Features:
     order, starts, counts = split(steps_of(points) > SPACING + 0.05 * distances)
     points = points[order] - view.origin
     runs = np.arange(len(starts)).repeat(counts)
-    steps = np.abs(np.diff(points, prepend=points[0]))
-    bins = steps.cumsum() // SPACING + runs
-    firsts = np.flatnonzero(np.diff(bins, prepend=-1))
-    sizes = np.diff(firsts, append=len(points))
+    steps = steps_of(points)
+    steps[0] = 0
+    firsts = _firsts(np.floor(steps.cumsum() / SPACING) + runs)
+    sizes = np.append(firsts[1:], len(points)) - firsts
     points, runs = np.add.reduceat(points, firsts) / sizes, runs[firsts]
 
     rows = np.arange(len(points))
@@ -74,9 +74,16 @@ def merge(parts: Sequence[Features], cell: float) -> Features:
     quadrants = np.where(normals == 0, 4, np.rint(np.angle(normals) / (np.pi / 2)).astype(int) % 4)
     keys = keys_of(points, cell) * 5 + quadrants
     order = keys.argsort()
-    firsts = np.flatnonzero(np.diff(keys[order], prepend=keys[order[:1]] - 1))
+    firsts = _firsts(keys[order])
     weights = 1 / (4 + np.abs(stretches))
     total, points, normals, stretches = np.add.reduceat(
         np.array([weights, weights * points, weights * normals, weights * stretches])[:, order],
         firsts, axis=1)
     return Features(points / total, normals / (np.abs(normals) + 1e-12), stretches / total)
+
+
+def _firsts(keys: Indices) -> Indices:
+    """Return where each run of equal keys begins."""
+    changes = np.ones(len(keys), bool)
+    changes[1:] = keys[1:] != keys[:-1]
+    return changes.nonzero()[0]

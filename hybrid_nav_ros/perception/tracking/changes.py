@@ -36,7 +36,7 @@ def find_pieces(view: View, history: Indices) -> Pieces:
     cuts = np.ones(len(rows), bool)
     cuts[1:] = (rows[1:] > rows[:-1] + 1) | (
         edges[rows[1:]] & ((beams[1:] == beams[:-1] + 1) | (steps[rows[1:]] > STRIDE / 2)))
-    parts = np.abs(points - points[cuts][cuts.cumsum() - 1]) // (2 * STRIDE)
+    parts = np.floor(np.abs(points - points[cuts][cuts.cumsum() - 1]) / (2 * STRIDE))
     cuts[1:] |= parts[1:] != parts[:-1]
     starts, counts, runs = cuts.nonzero()[0], np.bincount(cuts.cumsum())[1:], edges.cumsum()
     first, last = rows[starts], rows[starts + counts - 1]
