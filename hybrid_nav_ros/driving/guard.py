@@ -66,7 +66,7 @@ def speed_among(around: Surroundings, v: float, pose: Pose, period: float, margi
     missed = around.age > MISSED_SCANS
     local = [((each.position - pose.position) * back, each.velocity * back, each.radius,
               each.uncertainty or SET_OFF_SPEED * (missed and each.sure), each.sure)
-             for each in around.movers]
+             for each in around.movers if each.sure or each.uncertainty]
     for speed in (v, *(each for each in (SHUFFLE, SHUFFLE / 2) if each < v)):
         reacting = period + margins.reaction_time
         total = reacting + speed / margins.braking

@@ -209,9 +209,9 @@ class Trip:
 
 def _minding_the_map(around: Surroundings) -> Surroundings:
     """Add what only the map shows close by, so that giving way does not lead over it."""
-    painted = around.map.points[around.map.seen_through] if around.movers else NO_POINTS
-    painted = painted[np.abs(painted - around.pose.position) < STEP_ASIDE]
-    if not len(painted):
+    if not (around.movers and len(around.map.points)):
         return around
+    painted = around.map.points[around.map.seen_through]
+    painted = painted[np.abs(painted - around.pose.position) < STEP_ASIDE]
     return around._replace(known=np.append(around.known, painted),
                            sources=np.append(around.sources, np.full(len(painted), Source.ZONE)))

@@ -60,13 +60,14 @@ class Glass:
             first, last = firsts.item(index), firsts.item((index + 1) % len(firsts)) - 1
             count = (last - first) % len(glints) + 1
             if count * abs(view.step) < WIDEST:
-                rows = np.arange(first, first + count) % len(glints)
                 place = (view.points.item(first) + view.points.item(last)) / 2
                 # A walker's leg, or the post of a robot that steps aside too, can slide likewise.
                 taken = any(abs(place - each.position) < each.radius + ALONE
                             for each in movers if each.sure != each.standing)
-                glints[rows] = (not (taken or np.count_nonzero(view.edges[rows[1:]]))
-                                and self._follow(place, view))
+                rows = (slice(first, last + 1) if first <= last
+                        else np.arange(first - len(glints), last + 1))  # across the seam
+                if not (taken or np.count_nonzero(view.edges[rows][1:])):
+                    glints[rows] = self._follow(place, view)
         return glints
 
     def _follow(self, place: complex, view: View) -> bool:

@@ -11,14 +11,14 @@ from hybrid_nav_ros.perception.mapped import Mapped
 from hybrid_nav_ros.perception.matching.matcher import Match, Matcher
 from hybrid_nav_ros.perception.odometry import Odometry
 from hybrid_nav_ros.perception.scenery import Scenery
-from hybrid_nav_ros.perception.store import CELL, STOOD, Store, entries_of, joined
+from hybrid_nav_ros.perception.store import CELL, STOOD, Store
 from hybrid_nav_ros.perception.surroundings import Source, Surroundings
 from hybrid_nav_ros.perception.tracking.tracker import Tracker
 from hybrid_nav_ros.perception.trust.attachments import Attachments
 from hybrid_nav_ros.perception.trust.inputs import Inputs
 from hybrid_nav_ros.perception.trust.link import Link
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import NO_POINTS, ORIGIN, Points, Pose, moved
+from hybrid_nav_ros.plane import NO_POINTS, ORIGIN, Indices, Mask, Points, Pose, moved
 from hybrid_nav_ros.settings.groups import SensorSettings
 from hybrid_nav_ros.settings.parameters import Parameters
 
@@ -156,15 +156,25 @@ class Senses:
             returns = view.points[view.distances < horizon + abs(position - view.origin)]
             if len(self._too_close):
                 marks.append((Source.TOUCH, view.unexplained(self._too_close, stored['point'])))
-        more = [entries_of(each, source=kind, not_round=True) for kind, each in marks if len(each)]
-        entries = joined(stored, *more) if more else stored
-        distances = np.abs((known := entries['point'].copy()) - position)
+        known, sources, not_round = _with_marks(stored, marks)
+        distances = np.abs(known - position)
         return Surroundings(
-            pose, pose, seen=scenery.seen, known=known, sources=entries['source'],
-            not_round=entries['not_round'],
+            pose, pose, seen=scenery.seen, known=known, sources=sources, not_round=not_round,
             near=np.concatenate([known[distances < horizon], returns]),
             clearance=float(distances.min(initial=math.inf)), discs=scenery.tracker.discs,
             disc_ids=scenery.tracker.ids, map=self.map.drawn, mask=self.mask.drawn,
             grid_version=self.map.version + self.mask.version, movers=(*movers, *scenery.figures),
             hemmed_in=self._attachments.suspected, revision=self.store.version,
             unchecked=self.matcher.unchecked)
+
+
+def _with_marks(stored: np.ndarray,
+                marks: list[tuple[Source, Points]]) -> tuple[Points, Indices, Mask]:
+    """Return the points, their sources, and which of them are not on a disc."""
+    if not (marks := [(kind, points) for kind, points in marks if len(points)]):
+        return stored['point'].copy(), stored['source'], stored['not_round']
+    kinds, parts = zip(*marks)
+    sources = np.array(kinds, np.int8).repeat([len(points) for points in parts])
+    return (np.concatenate([stored['point'], *parts]),
+            np.concatenate([stored['source'], sources]),
+            np.concatenate([stored['not_round'], np.ones(len(sources), bool)]))
