@@ -9,6 +9,7 @@ ERRORS = np.radians(np.arange(0, 360, 30))  # of its yaw, that are tried; less d
 STEP = 0.1  # m between checks, or twice as many rad
 LEAD = 0.1  # share of the features that is a clear lead
 GOOD_FIT = 0.7  # share that a rival must explain; walkers spoil all alike
+POOR_FIT = 0.6  # share under which the given mount rules no rival out: the step may be at fault
 
 
 class MountCheck:
@@ -50,7 +51,8 @@ class MountCheck:
         # A rival must beat a slip too, and explain most of the scan, to gain anything.
         fits, slipped = shares[:-1], shares[-1]
         bar = max(fits[0], slipped - LEAD / 10, GOOD_FIT)
-        self._scores += np.where(fits > fits[0], np.clip(fits - bar, 0, LEAD), fits - fits[0])
+        behind = (fits - fits[0]) * (fits[0] > POOR_FIT)
+        self._scores += np.where(fits > fits[0], np.clip(fits - bar, 0, LEAD), behind)
         self._fits += fits
         self._driven += abs(step.position)
         self.fault = self._cure(mount) if self._scores.max() > 1.5 * LEAD else None
