@@ -15,10 +15,10 @@ LEAST_GAP = 0.005  # m from the body, kept even when leaving a tight spot
 SQUEEZE_SPEED = 0.1  # m/s at the hard margin: steering errors are then under a centimetre
 STRIDE_TIME = 0.12  # s: a swinging foot is as far ahead of its walker, or behind
 SAMPLE_SPACING = 0.12  # m along a walker's way: misses its nearest point by under 5 mm
-BEND_RATE = 1.0  # rad/s at which a walker may bend their way, as round a corner
+BEND_RATE = 2.0  # rad/s at which a walker may bend: with more, a stream of them cannot be crossed
 SHUFFLE = 0.14  # m/s inside someone's personal space
 SET_OFF_SPEED = 0.6  # m/s at which someone may have come nearer unseen
-MISSED_SCANS = 0.35  # s without one, after which those who stood may have set off
+MISSED_SCANS = 0.35  # s without one, after which anyone about may be doing anything
 FULL_SPEED_AT = 0.75  # of the way to the safety margin, which routes cut by the last quarter
 
 
@@ -59,14 +59,16 @@ def speed_among(around: Surroundings, v: float, pose: Pose, period: float, margi
 
     s = BEND_RATE ‖q‖ (t + L)² / 2 is how far a bend could have taken them aside.
     Above `SHUFFLE` it must also keep `personal_space` (m) from those who are sure. One who stands
-    has an outline instead of σ, unless scans have been missed. One who follows is not heeded,
-    since slowing down would only bring them nearer.
+    has an outline instead of σ, unless scans have been missed; then the robot also crawls. One who
+    follows is not heeded, since slowing down would only bring them nearer.
     """
     back, body, late = pose.facing.conjugate(), margins.robot_radius, around.age + around.delay
     missed = around.age > MISSED_SCANS
     local = [((each.position - pose.position) * back, each.velocity * back, each.radius,
               each.uncertainty or SET_OFF_SPEED * (missed and each.sure), each.sure)
              for each in around.movers if each.sure or each.uncertainty]
+    if missed and local:
+        v = min(v, SHUFFLE / 2)
     for speed in (v, *(each for each in (SHUFFLE, SHUFFLE / 2) if each < v)):
         reacting = period + margins.reaction_time
         total = reacting + speed / margins.braking
@@ -83,8 +85,8 @@ def speed_among(around: Surroundings, v: float, pose: Pose, period: float, margi
 def _clear_of(place: complex, velocity: complex, radius: float, sigma: float, late: float,
               total: float, travel: float, body: float) -> bool:
     swerve, longest = BEND_RATE * abs(velocity) / 2 * bool(sigma), total + late + STRIDE_TIME
-    if abs(place) > body + travel + radius + (abs(velocity) + sigma + swerve * longest) * longest:
-        return True
+    if abs(place) > body + travel + radius + (abs(velocity) + sigma) * longest:
+        return True  # no bend brings them here sooner than a straight line would
     steps = 2 + int(abs(velocity) * (total + 2 * STRIDE_TIME) / SAMPLE_SPACING)
     for step in range(steps + 1):
         time = (total + 2 * STRIDE_TIME) * step / steps - STRIDE_TIME

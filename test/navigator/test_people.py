@@ -49,9 +49,23 @@ def test_two_abreast_are_two():
 
 def test_someone_who_stops_is_still_someone():
     run = start(hall([[0, 3, -3], [3, 3, 0], [99, 3, 0]]), quirks={'goal_topic': 99})
-    watch(run, until=15)
+    watch(run, until=45)
     mover, = movers(run)
     assert (mover.standing, abs(mover.position - 3) < 0.15) == (True, True)
+
+
+def test_a_parked_cart_is_furniture_in_the_end():
+    cart = {'track': [[0, 3, -3], [4, 3, 0], [99, 3, 0]], 'size': [1, 0.6]}
+    run = start({**HALL, 'carts': [cart]}, quirks={'goal_topic': 99})
+    for until, count in ((6, 1), (45, 0)):
+        watch(run, until)
+        assert len(movers(run)) == count
+
+
+def test_it_crawls_through_a_gap_in_the_scans_if_someone_is_about():
+    run = start(hall([[0, 5, 3], [6, -1, 3]]), quirks={'no_scan': [3, 3.7]})
+    speeds = {round(time, 2): command.v for time, command, _ in watch(run, until=5)}
+    assert (speeds[2.9] > 0.25, 0 < speeds[3.6] < 0.1, speeds[4.5] > 0.25) == (True, True, True)
 
 
 @pytest.mark.parametrize('lag', [0, 0.2])

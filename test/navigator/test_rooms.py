@@ -105,7 +105,7 @@ def test_unreachable_goal_ends_at_rest_with_the_reason(entries, reason):
 
 
 def test_blocked_way_is_waited_for():
-    run = start(CORRIDOR, quirks={'visitor': [2, 16]})
+    run = start(CORRIDOR, quirks={'visitor': [2, 14]})  # any longer, and it takes a second look
     assert any(status.state == 'blocked' for _, _, status in watch(run))
     assert arrive(run).length < 4.3
 

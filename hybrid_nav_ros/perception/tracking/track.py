@@ -10,6 +10,7 @@ MOST = 10.0  # so that a sure track that shows nothing more ends in 5 s
 GAIN = 21.0  # each second of full evidence: a walker is sure by the third scan
 DECAY = 2.0  # each second
 STANDING_DECAY = 0.3  # instead, once it is sure and stands: it is someone for 20 s more
+WALKED = 1.0  # m from where it was first seen: no chair's leg is misplaced by as much
 BRISK = 0.3  # m/s: half the slowest stroll
 STIR = 0.25  # of evidence, from one who stands: a foot has left its place, so they may be off
 STILL_AFTER = 0.9  # s, a stride: until then a foot may only be resting, and a velocity says little
@@ -17,7 +18,8 @@ LOST_AFTER = 1.2  # s unseen: long enough to pass behind someone
 
 JERK = 0.1  # m²/s³: white acceleration, of someone who keeps to their way
 GATE = 0.25  # m that a leg in full stride may be from where it was expected; more is a swerve
-DOUBT = 0.3, 0.7  # m/s of a velocity: at least, and when it has just appeared or swerved
+DOUBT = 0.3, 0.7  # m/s of a velocity: at least, and when it has just set off or swerved
+PACE = 1.2  # times the velocity's error, which starts at 1 m/s: a newcomer may walk at full pace
 ERROR = 0.06, 0.17  # m of a position: between two legs, and on one alone, which swings
 HALF_STANCE = 0.145  # m from a person's middle to the outside of a shin
 
@@ -42,6 +44,7 @@ class Track:
     def __init__(self, sighting: Sighting, time: float) -> None:
         self.motion = Motion(sighting.middle, ERROR[1], 1.0)
         self.score, self.start, self.half_width = 1.0, sighting.middle, HALF_STANCE
+        self._walked = False
         self.born = self.seen = self._time = self._moved = time
         self._middle, self._solid, self._mean_velocity = sighting.middle, sighting.solid, 0j
 
@@ -97,6 +100,10 @@ class Track:
         across = max(abs(end) if self.standing else abs((end * way).imag) for end in sighting.ends)
         self.half_width += 0.2 * (max(across, HALF_STANCE) - self.half_width)
         self._solid |= sighting.solid
+        # Someone who walked here is still someone for as long as their legs are seen.
+        self._walked |= self.sure and abs(self.position - self.start) > WALKED
+        if self._walked and self.standing and sighting.solid and across < 1.5 * HALF_STANCE:
+            self.score = max(self.score, 2 * SURE)
 
     def mover(self, foot_length: float) -> Mover:
         radius = self.half_width + foot_length
@@ -104,9 +111,9 @@ class Track:
             return Mover(self.position, 0j, radius, 0.0, sure=True, standing=True)
         # A velocity that has been changing lags behind the truth by more than that change.
         velocity, (least, most) = self.motion.velocity, DOUBT
-        doubt = max(least, self.motion.velocity_error, 1.5 * abs(velocity - self._mean_velocity))
-        return Mover(self.position, velocity, radius, most if self._young else min(doubt, most),
-                     self.sure)
+        lagging = min(1.5 * abs(velocity - self._mean_velocity), most)
+        doubt = max(least, PACE * self.motion.velocity_error, lagging)
+        return Mover(self.position, velocity, radius, doubt, self.sure)
 
 
 def _unit(vector: complex) -> complex:

@@ -10,7 +10,7 @@ from hybrid_nav_ros.perception.view import View
 from hybrid_nav_ros.plane import Indices, Mask, Points, Pose
 
 MAX_TRACKS = 40  # the nearest
-WHOLLY = 0.9  # of a piece on floor that was free: it is then a thing of its own, however wide
+MOSTLY = 0.5  # of a piece on floor that was free: above this it is a whole thing, however wide
 
 
 class Tracker:
@@ -55,7 +55,7 @@ class Tracker:
         for track in self._tracks:
             track.predict(view.time)
         centres, moving = (pieces.firsts + pieces.lasts) / 2, np.zeros(len(new), bool)
-        whole = pieces.whole | (arrived > WHOLLY)
+        whole = pieces.whole | (arrived > MOSTLY)
         # A wall that comes into view beside a mover is no part of it.
         shares = self._associate(centres, whole | (arrived + departed > 0))
         table = list(zip(*(each.tolist() for each in (
