@@ -130,6 +130,7 @@ class Steering:
         if not self._detouring:
             self._detour.drop()
             self.impasse.clear()
+            self._queue.awaited = None
             return
         request = Request(position, target, dilation, margins.hard_radius, self.impasse.door,
                           around.grid_version)

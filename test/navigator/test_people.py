@@ -8,6 +8,7 @@ from trips import ROOT, arrive, box, start, watch
 
 from hybrid_nav_ros.perception.surroundings import Source
 from hybrid_nav_ros.settings.parameter_files import read_parameter_file
+from hybrid_nav_ros.sim.soak.trips import random_trip
 
 HALL = {'start': [0, 0, 0], 'goal': [4, 0], 'polygons': [box(-3, -4, 9, 4)]}
 DOORWAY = [box(-1, -2, 7, 2), box(2.5, -2, 2.6, -0.45), box(2.5, 0.45, 2.6, 2)]
@@ -157,6 +158,12 @@ def test_doorway_with_nothing_behind_is_waited_at_and_taken_when_it_is_left():
                      polygons=walls))
     assert 'someone stands' in watch(run, until=14)[-1][2].reason
     assert watch(run, until=18)[-1][2].state == 'driving'
+    arrive(run)
+
+
+def test_waiting_ends_when_the_straight_way_opens_though_others_still_stand():
+    rows = watch(run := start(random_trip(601, 304), seed=None))
+    assert any('someone stands' in status.reason for _, _, status in rows)
     arrive(run)
 
 
