@@ -52,6 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
     tally, trips = Tally(), arguments.trips
     verdicts = _drive(partial(drive_trip, arguments.seed, Parameters(**given)), trips,
                       min(arguments.jobs, trips))
+    # A plain kill would leave the workers running, and lose the report.
+    on_kill = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with closing(verdicts), tqdm(verdicts, total=trips, unit='trip', disable=None) as progress:
             for verdict in progress:
@@ -62,6 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
                     progress.write(f'{verdict.outcome}: {verdict.reason}{blame}\n'
                                    f'  {_keep(verdict.entries, given, arguments.out)}')
     finally:  # an interrupted soak still reports what it drove
+        signal.signal(signal.SIGTERM, on_kill)
         print(tally.summary())
     return 1 if tally.counts['failures'] else 0
 

@@ -1,5 +1,6 @@
 import json
 import shlex
+import signal
 
 import pytest
 
@@ -69,6 +70,18 @@ def test_crash_is_a_failure_like_any_other(soak, tmp_path, monkeypatch):
     status, out, _ = soak('--trips', 1)
     assert (status, 'crashed: ZeroDivisionError' in out) == (1, True)
     assert (tmp_path / 'my failures/soak_0_0.yaml').is_file()
+
+
+def test_killed_soak_reports_what_it_drove(soak, monkeypatch):
+    def drive(seed, parameters, number):
+        if number == 2:
+            signal.raise_signal(signal.SIGTERM)
+        return Verdict({'shortest': 5}, True, 'reached', '', miss=0.0)
+
+    monkeypatch.setattr('hybrid_nav_ros.cli.soak.drive_trip', drive)
+    before = signal.getsignal(signal.SIGTERM)
+    status, out, _ = soak('--trips', 5, '--jobs', 1)
+    assert (status, 'trips: 2,' in out, signal.getsignal(signal.SIGTERM)) == (130, True, before)
 
 
 @pytest.mark.parametrize('words, cause', [
