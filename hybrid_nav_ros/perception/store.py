@@ -20,6 +20,7 @@ OBSTACLE = 0.3  # above this it is one
 HIT = 0.5  # for a return, and half as much for a spike; as much is lost when it is seen free
 FADING = 0.3  # lost each second that it is silent: gone in 2.5 s, which outlasts a blink
 CLOSE = 3.0  # m: further off, dark surfaces give no return
+AT_HAND = 0.4  # m from the LiDAR: the body could reach what is this near within one blink
 SETTLED = 0.25  # s between two returns from one cell that show something to stand there
 BLINK = 10.0  # s for which a place where something has stood is remembered, whatever is seen
 
@@ -53,6 +54,7 @@ class Store:
     def __init__(self) -> None:
         self.version = 0  # counts the changes
         self.leaving: Points = NO_POINTS  # what stood close by, that the last view saw through
+        self.fading: Points = NO_POINTS  # what stands at hand, but was silent in the last view
         self._entries = self.obstacles = np.empty(0, ENTRY)  # the first in the order of `_keys`
         self._keys: Indices = np.empty(0, np.int64)
         self._history = np.zeros(TILE ** 2, np.int8)
@@ -111,11 +113,15 @@ class Store:
         self.leaving = points[free[((evidence > OBSTACLE) & settled & (distances < CLOSE))[free]]]
         self._working[view.degrees(view.points)] = True
         evidence[evidence <= OBSTACLE] -= FADING / 2 * elapsed  # a spike that is not seen again
+        self.fading = NO_POINTS
         if len(silent):
             ranges = distances[silent]
-            evidence[silent] -= FADING * elapsed * (
-                (ranges < CLOSE) & (ranges > view.scan.nearest + CELL)
-                & self._working[view.degrees(points[silent])])
+            silent = silent[(ranges < CLOSE) & (ranges > view.scan.nearest + CELL)
+                            & self._working[view.degrees(points[silent])]]
+            evidence[silent] -= FADING * elapsed
+            self.fading = points[silent[(distances[silent] < AT_HAND) & settled[silent]]]
+        if len(self.fading):  # one just in front of a surface that answers is only noise
+            self.fading = self.fading[view.sight.of(self.fading, CELL) == SILENT]
         evidence[free] -= HIT * CLOSE / np.maximum(distances[free], CLOSE)
         np.maximum(evidence, 0, out=evidence)
         room = max(MAX_POINTS - len(view.points), 0)
