@@ -7,6 +7,7 @@ from trips import RECORDINGS, ROOT, needs_recordings
 
 from hybrid_nav_ros.cli.main import main
 from hybrid_nav_ros.navigator import Goal, Navigator, Odometry, Parameters, Pose, Scan
+from hybrid_nav_ros.perception.surroundings import Source
 from hybrid_nav_ros.settings.parameter_files import read_parameter_file
 from hybrid_nav_ros.tools.replay.bag import read_bag
 from hybrid_nav_ros.tools.replay.playback import OPEN_LOOP, play
@@ -57,7 +58,9 @@ def test_recording_gives_finite_commands_and_no_posts(folder, config):
             assert not re.search('disagree|frozen|turns with',
                                  ' '.join([navigator.status.reason, *snapshot.warnings]))
             assert np.isfinite(np.concatenate(around.discs)).all()
-            assert np.abs(around.near - around.pose.position).min(initial=1) > 0.15
+            # The recorded driver does not keep out of the room that is drawn round toes.
+            solid = np.setdiff1d(around.near, around.known[around.sources == Source.TOES])
+            assert np.abs(solid - around.pose.position).min(initial=1) > 0.15
     assert scans > 90
     assert folder != 'tb4_still_1' or with_mover <= 0.02 * scans
     assert driving > 100
