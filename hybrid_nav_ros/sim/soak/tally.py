@@ -5,7 +5,7 @@ from statistics import fmean, median
 from hybrid_nav_ros.sim.soak.trips import Contact, Verdict
 
 TRULY = 0.2  # m from the goal within which it is truly reached
-USUAL = (13, 1000)  # failures and trips of the defaults: `hybrid-nav soak --seed 301 --trips 1000`
+USUAL = (15, 2000)  # failures and trips of the defaults: `hybrid-nav soak --seed 801 --trips 2000`
 SURE = 0.99  # that more failures than the report calls usual are not bad luck
 
 
