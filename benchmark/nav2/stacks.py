@@ -15,7 +15,7 @@ COMPOSED = ('nav2_bringup', 'bringup_launch.py', 'use_composition:=True', f'map:
 # At the speeds and tolerances of the stock nav2.yaml, so that Nav2 runs unchanged.
 HYBRID = ('hybrid_nav_ros', 'turtlebot4.launch.py', 'max_linear_speed:=0.26',
           'max_angular_speed:=1.0', 'goal_tolerance:=0.25', 'heading_tolerance:=0.25')
-WIDE = (*HYBRID, 'safety_margin:=0.24')  # m: the median of stock Nav2's least clearance
+WIDE = (*HYBRID, 'safety_margin:=0.24')  # m: about the median of stock Nav2's least clearance
 STACKS = {'hybrid': (HYBRID,), 'hybrid_wide': (WIDE,), 'hybrid_amcl': (LOCALISATION, HYBRID),
           'nav2': (LOCALISATION, NAV2), 'nav2_light': (COMPOSED,)}
 GRACE = 1.5  # s to end, before being killed: composed Nav2 may hang at its end
