@@ -11,6 +11,7 @@
     use_goal_heading: false
 
     controller: hybrid
+    law_file: ''
     gamma: 1.5  # 1/s
     active_range: 4.0  # m
     blend_width: 0.1  # m

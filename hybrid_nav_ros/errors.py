@@ -1,6 +1,10 @@
 """What the package raises. A blocked way is a status, never an exception."""
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
+
+LONGEST_CAUSE = 200  # characters of an exception's text: it must fit in a status
 
 
 class HybridNavError(Exception):
@@ -17,6 +21,22 @@ class ConfigError(HybridNavError, ValueError):
 
 class ScanError(HybridNavError, ValueError):
     """A scan cannot be taken as a view of the surroundings."""
+
+
+class LawError(HybridNavError):
+    """A user's law raised, or returned no usable velocity. The text names the law and the cause."""
+
+
+def describe_exception(error: BaseException, file: str = '') -> str:
+    """Return one line on an exception from a user's code, with its last place in their `file`."""
+    if isinstance(error, SyntaxError):  # Its traceback leads to the compiler, and not to the fault.
+        return f'{type(error).__name__}: {error}'
+    text = ' '.join(''.join(traceback.format_exception_only(error)).split())[:LONGEST_CAUSE]
+    place = ''
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        if frame.f_code.co_filename == file:
+            place = f' ({Path(file).name}, line {line})'
+    return text + place
 
 
 def unknown_name(kind: str, name: object, valid: Iterable[str]) -> ConfigError:

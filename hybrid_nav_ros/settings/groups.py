@@ -2,10 +2,10 @@
 import math
 from dataclasses import dataclass
 
-from hybrid_nav_ros.law.registry import SENSOR_BASED
-from hybrid_nav_ros.law.scene import Gains
+from hybrid_nav_ros.law.registry import SENSOR_BASED, find_law
+from hybrid_nav_ros.law.scene import Controller, Gains
 from hybrid_nav_ros.plane import Pose
-from hybrid_nav_ros.settings.spec import number, setting
+from hybrid_nav_ros.settings.spec import file_setting, number, setting
 
 FIT_TOLERANCE = 0.02  # m: how far a fitted disc may be from the true one
 
@@ -42,7 +42,9 @@ class LawSettings(Extent):
     """What steers."""
 
     controller: str = setting(
-        'hybrid', 'The law that steers. Only hybrid makes detours.', choices=SENSOR_BASED)
+        'hybrid', 'The law that steers. Of those built in, only hybrid makes detours.',
+        hint=f'{", ".join(SENSOR_BASED)}, or your own')
+    law_file: str = file_setting('A Python file with laws of your own, for `controller` to name.')
     gamma: float = number(1.5, 0.01, 20, '1/s', 'Gain of the nominal law (γ).')
     active_range: float = number(
         4.0, 0.05, 100, 'm', 'Farthest distance from a dilated disc at which to avoid it (r̄).')
@@ -56,6 +58,10 @@ class LawSettings(Extent):
     def gains(self) -> Gains:
         return Gains(self.gamma, min(self.active_range, self.max_range), self.blend_width,
                      self.virtual_share, FIT_TOLERANCE)
+
+    def make_law(self) -> Controller:
+        """Return a fresh law with these gains. A user's law raises LawError if it fails."""
+        return find_law(self.controller, self.law_file)(self.gains)
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,13 @@
 import math
 from collections.abc import Collection, Iterator
 
+from hybrid_nav_ros.law.registry import SENSOR_BASED
 from hybrid_nav_ros.settings.parameters import SPECS, Parameters
 from hybrid_nav_ros.settings.values import degrees_warnings
 
 ROUNDING = 1.02  # times a limit that still counts as meeting it: the paper gives 0.306 m/s as 0.31
 LITE_LIDAR_X = 0.0039  # m: the Lite's stock mount, which its TF repeats
+BASELINES = set(SENSOR_BASED) - {'hybrid'}  # A user's law may well use what these do not.
 HYBRID_ONLY = ('active_range', 'blend_width', 'virtual_share', 'detours', 'use_map', 'disc_fit',
                'max_disc_radius')
 MOUNT = ('lidar_x', 'lidar_y', 'lidar_yaw', 'lidar_upside_down')
@@ -63,7 +65,7 @@ def _unused(p: Parameters) -> Iterator[Finding]:
     stock = {('lidar_x', LITE_LIDAR_X), *((name, SPECS[name].default) for name in MOUNT)}
     moved = [name for name in MOUNT if (name, getattr(p, name)) not in stock]
     for applies, names, cause, when in (
-            (p.controller != 'hybrid', HYBRID_ONLY, 'controller', ''),
+            (p.controller in BASELINES, HYBRID_ONLY, 'controller', ''),
             (not p.detours, ('use_map',), 'detours', ''),
             (not p.give_way, GIVING_WAY, 'give_way', ''),
             (p.use_tf_mount, moved, 'use_tf_mount', ' once TF gives the mount')):

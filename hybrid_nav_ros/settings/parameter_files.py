@@ -8,7 +8,7 @@ from typing import Any
 from hybrid_nav_ros.errors import ConfigError, unknown_name
 from hybrid_nav_ros.settings.documents import giving_lines, mapping, naming, parse, read_text
 from hybrid_nav_ros.settings.lines import Keys
-from hybrid_nav_ros.settings.parameters import Parameters
+from hybrid_nav_ros.settings.parameters import checked_values
 
 NODE_NAME = 'hybrid_nav'
 SECTION = 'ros__parameters'
@@ -54,12 +54,12 @@ def read_parameter_file(path: Path | str, node: str = NODE_NAME,
 def _merged(sections: list[Section]) -> dict[str, Any]:
     merged = {str(key): value for _, settings in sections for key, value in settings.items()}
     try:
-        checked = Parameters().updated(ours(merged))
+        checked = checked_values(ours(merged))
     except ConfigError as error:
         name = ''.join(error.place[:1]).partition('[')[0]
         keys = next((keys for keys, settings in sections[::-1] if name in settings), ())
         raise ConfigError(str(error), *keys, *error.place) from None
-    return {name: getattr(checked, name, value) for name, value in merged.items()}
+    return {**merged, **checked}
 
 
 def _name(keys: Keys) -> str:

@@ -16,17 +16,21 @@ class Spec:
     unit: str = ''
     limits: tuple[float, float] | None = None
     choices: tuple[str, ...] = ()
+    hint: str = ''  # what a text may be, where `choices` cannot list it
+    names_file: bool = False  # if so, a running node refuses to change it
 
     @property
     def rule(self) -> str:
         if self.limits:
             return f'{self.limits[0]:g} to {self.limits[1]:g} {self.unit}'.strip()
-        return ', '.join(self.choices) or self.unit
+        return ', '.join(self.choices) or self.hint or self.unit
 
     def convert(self, name: str, value: object) -> Any:
         """Return `value` in this parameter's type, or raise ConfigError."""
         if self.limits:
             return values.number(name, value, *self.limits)
+        if self.names_file:
+            return values.file_name(name, value)
         if isinstance(self.default, bool):
             return values.flag(name, value)
         if isinstance(self.default, tuple):
@@ -41,6 +45,10 @@ class Spec:
 
 def number(default: float, low: float, high: float, unit: str, description: str) -> Any:
     return setting(default, description, unit=unit, limits=(low, high))
+
+
+def file_setting(description: str) -> Any:
+    return setting('', description, hint='a path, set at the start', names_file=True)
 
 
 def setting(default: Any, description: str, **rules: Any) -> Any:

@@ -1,8 +1,10 @@
 """Values as people type them, checked and converted in one place."""
 import math
+import os
 import reprlib
 from collections.abc import Sequence
 from numbers import Real
+from pathlib import Path
 
 from hybrid_nav_ros.errors import ConfigError
 
@@ -65,3 +67,13 @@ def text(name: str, value: object) -> str:
     if not isinstance(value, str) or not value.strip() or len(value) > LONGEST_TEXT:
         raise refusal(name, value, f'text of 1 to {LONGEST_TEXT} characters')
     return value.strip()
+
+
+def file_name(name: str, value: object) -> str:
+    """Return an absolute path, which means the same in every process, or '' for no file."""
+    if value is None or value == '':
+        return ''
+    path = text(name, os.fspath(value) if isinstance(value, os.PathLike) else value)
+    if '\0' in path:
+        raise refusal(name, value, 'the name of a file')
+    return str(Path(os.path.expanduser(path)).absolute())

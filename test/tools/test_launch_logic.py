@@ -122,10 +122,12 @@ def test_no_file_undoes_the_lite(host, make_plan, file):
 
 
 @pytest.mark.parametrize('make_plan', PLANS)
-def test_any_parameter_is_an_argument(host, params_file, make_plan):
+def test_any_parameter_is_an_argument(host, params_file, tmp_path, make_plan):
     wanted = {name: spec.limits[0] if spec.limits else spec.choices[-1] if spec.choices
               else not spec.default for name, spec in SPECS.items()}
     wanted.update(goal=(1, 2), waypoints=(3, 4, 5, 6), goal_frame='start', room_frame='map')
+    (tmp_path / 'laws.py').write_text('class Mine:\n    def velocity(self, *_): pass\n')
+    wanted.update(controller='Mine', law_file=str(tmp_path / 'laws.py'))
     given = {name: str(value) for name, value in wanted.items()}
     got = received(make_plan({**given, 'params_file': params_file(gamma=2), 'model': 'lite'}, host))
     assert ours(got) == wanted

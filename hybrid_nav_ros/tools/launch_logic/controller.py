@@ -4,8 +4,8 @@ from typing import Any
 
 from hybrid_nav_ros.errors import HybridNavError
 from hybrid_nav_ros.settings import values
-from hybrid_nav_ros.settings.parameter_files import NODE_NAME, read_parameter_file
-from hybrid_nav_ros.settings.parameters import SPECS, Parameters
+from hybrid_nav_ros.settings.parameter_files import NODE_NAME, ours, read_parameter_file
+from hybrid_nav_ros.settings.parameters import SPECS, Parameters, checked_values
 from hybrid_nav_ros.settings.shipped import share_directory
 from hybrid_nav_ros.tools.launch_logic import arguments
 from hybrid_nav_ros.tools.launch_logic.plan import PACKAGE, Host, Process, ros_arguments
@@ -38,6 +38,7 @@ class Controller:
                                      'model:=lite; give it as an argument')
 
         self.settings = {name: _read_parameter(name, given[name]) for name in SPECS if given[name]}
+        Parameters(**ours({**self._from_files, **self.settings}))  # The law must exist too.
         if given['use_sim_time']:
             self.settings['use_sim_time'] = values.flag('use_sim_time', given['use_sim_time'])
 
@@ -88,4 +89,4 @@ class Controller:
 def _read_parameter(name: str, text: str) -> Any:
     if name == 'goal' and text != '[]':
         return arguments.read_place(name, text)
-    return getattr(Parameters().updated({name: text}), name)
+    return checked_values({name: text})[name]
