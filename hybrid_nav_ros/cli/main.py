@@ -14,6 +14,7 @@ COMMANDS = {
     'simulate': 'run one scenario, without ROS',
     'soak': 'drive many random trips, and keep each failure as a scenario',
     'compare': "rerun the paper's experiments, or compare methods on your scenarios",
+    'plot': 'draw the traces of runs over each other',
     'replay': 'show what the navigator would have made of a rosbag2',
     'doctor': 'listen to a robot and report what is wrong, without moving it',
     'world': 'write a scenario as a Gazebo world',

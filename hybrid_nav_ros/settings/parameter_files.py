@@ -9,9 +9,11 @@ from hybrid_nav_ros.errors import ConfigError, unknown_name
 from hybrid_nav_ros.settings.documents import giving_lines, mapping, naming, parse, read_text
 from hybrid_nav_ros.settings.lines import Keys
 from hybrid_nav_ros.settings.parameters import checked_values
+from hybrid_nav_ros.settings.shipped import file_or_shipped
 
 NODE_NAME = 'hybrid_nav'
 SECTION = 'ros__parameters'
+SHIPPED = 'config/*.yaml'
 MAX_NAMESPACE_DEPTH = 8  # levels: deeper than any fleet's names
 
 Section = tuple[Keys, dict[Any, Any]]
@@ -30,12 +32,14 @@ def read_parameter_file(path: Path | str, node: str = NODE_NAME,
                         warn: Callable[[str], None] | None = None) -> dict[str, Any]:
     """Return the checked values that a file gives a node, rclpy's own included.
 
+    `path` may be the name of a shipped file, such as paper.
     `node` is a name, or a full name with its namespace. Sections match as in ROS, and a later one
     wins. `warn` is told when a section that names another namespace stands in for the node's own.
     """
+    path = file_or_shipped(Path(path), 'parameter file', SHIPPED)
     full = '/' + node.strip('/')
     with naming(path):
-        content = read_text(Path(path))
+        content = read_text(path)
         tree = mapping(parse(content, partial(_is_another_nodes, node=full)), 'the file')
         with giving_lines(content):
             sections = list(_sections(tree, ()))

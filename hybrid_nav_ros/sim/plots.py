@@ -13,6 +13,7 @@ from hybrid_nav_ros.sim.result import Result
 from hybrid_nav_ros.sim.scenario import Scenario
 
 MODE_COLOURS = {'direct': '#1f77b4', 'avoid': '#ff7f0e', 'detour': '#2ca02c'}
+DPI = 110  # pixels per inch: the default figure then fits a screen
 OBSTACLE = '0.45'
 GLASS = '#6cc3e8'
 WHEELS = '#d62790'
@@ -28,12 +29,16 @@ def new_figure(size: tuple[float, float] = (8, 5.5)) -> Any:
 
 def plain(text: str) -> str:
     """Keep matplotlib from reading a user's text as mathematics."""
-    return text.replace('$', r'\$')
+    return printable(text).replace('$', r'\$')
 
 
-def save(figure: Any, file: Path) -> None:
+def printable(text: str) -> str:
+    return ''.join(letter if letter.isprintable() else ' ' for letter in text)
+
+
+def save(figure: Any, file: Path, dpi: int = DPI) -> None:
     try:
-        figure.savefig(file, dpi=110, format=None if file.suffix else 'png')
+        figure.savefig(file, dpi=dpi, format=None if file.suffix else 'png')
     except (OSError, ValueError) as error:
         raise ConfigError(f'{file}: cannot be written: {error}') from None
 

@@ -8,6 +8,9 @@ from hybrid_nav_ros.sim.lidar import MOUNTS
 from hybrid_nav_ros.sim.result import Result
 from hybrid_nav_ros.sim.scenario import Scenario
 from hybrid_nav_ros.sim.simulation import Simulation
+from hybrid_nav_ros.sim.tracing import note_obstacles, truth_of
+from hybrid_nav_ros.traces.recorder import Recorder
+from hybrid_nav_ros.traces.writer import TraceWriter
 
 __all__ = ['LONGEST_WAIT', 'TIME_LIMIT', 'Run', 'run_turtlebot']
 
@@ -18,12 +21,16 @@ class Run(Driver):
     """A closed loop that can be stepped, and looked into between steps."""
 
     def __init__(self, scenario: Scenario, parameters: Parameters | None = None,
-                 seed: int | None = None, true_discs: Discs | None = None) -> None:
+                 seed: int | None = None, true_discs: Discs | None = None,
+                 trace: TraceWriter | None = None) -> None:
         navigator = Navigator(parameters, true_discs=true_discs)
         lidar_x = navigator.parameters.lidar_x
         model = min(MOUNTS, key=lambda name: abs(MOUNTS[name].x - lidar_x))
         self.simulation = Simulation(scenario, model, seed, parameters)
         super().__init__(self.simulation, navigator)
+        self._recorder = Recorder(trace, navigator, note_returns=False) if trace else None
+        if trace:
+            note_obstacles(trace, scenario)
 
     @property
     def over(self) -> bool:
@@ -33,7 +40,10 @@ class Run(Driver):
 
     def step(self) -> None:
         self.drive()
+        self._record()
         self.simulation.advance(self.navigator.status.mode.value)
+        if self.simulation.collided:  # No tick follows that would show it.
+            self._record()
 
     def finish(self) -> Result:
         """Step until every trip is over and the robots are at rest."""
@@ -41,13 +51,17 @@ class Run(Driver):
             self.step()
         return self.simulation.result(*self.ending)
 
+    def _record(self) -> None:
+        if self._recorder:
+            self._recorder.record(self.simulation.time, self.command, truth_of(self.simulation))
+
 
 def run_turtlebot(scenario: Scenario, parameters: Parameters | None = None, sensing: str = 'lidar',
-                  seed: int | None = None) -> Result:
+                  seed: int | None = None, trace: TraceWriter | None = None) -> Result:
     """Drive a scenario. With `known` sensing the law is given the true discs, not fitted ones."""
     if sensing != 'known':
-        return Run(scenario, parameters, seed).finish()
+        return Run(scenario, parameters, seed, trace=trace).finish()
     if others := [key for key in scenario.beyond_discs if key not in ('low_discs', 'waypoints')]:
         raise ConfigError(f'known sensing takes discs only, not {" or ".join(others)}: use lidar')
     discs = Discs(to_points(scenario.discs), scenario.discs[:, 2])
-    return Run(scenario, parameters, seed, discs).finish()
+    return Run(scenario, parameters, seed, discs, trace).finish()

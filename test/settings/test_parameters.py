@@ -33,6 +33,10 @@ def test_paper_file_has_the_papers_table():
     assert not paper.detours
 
 
+def test_a_shipped_file_may_be_given_by_name():
+    assert read_parameter_file('paper') == read_parameter_file(ROOT / 'config/paper.yaml')
+
+
 def test_manual_lists_every_parameter_as_declared():
     rows = re.findall(r'^\| `(\w+)` \| (.*?) \| (.*?) \| (.*) \|$',
                       (ROOT / 'docs/parameters.md').read_text(encoding='utf-8'), re.MULTILINE)

@@ -1,66 +1,59 @@
-"""Every method that applies, on a user's own scenarios."""
-from collections.abc import Iterator
+"""Laws side by side on a user's own scenario: once each, or over seeds and values."""
 from dataclasses import dataclass
+from itertools import product
+from typing import Any
 
 from tqdm import tqdm
 
-from hybrid_nav_ros.errors import ConfigError
-from hybrid_nav_ros.law.registry import CONTROLLERS, SENSOR_BASED
-from hybrid_nav_ros.paper.experiments.report import Report, file_name
+from hybrid_nav_ros.law.registry import CONTROLLERS
+from hybrid_nav_ros.paper.experiments.contest import Contest
+from hybrid_nav_ros.paper.experiments.report import Cell, Report, file_name
 from hybrid_nav_ros.paper.experiments.rows import result_row, shortest
-from hybrid_nav_ros.paper.point_robot import require_supported, run_point_robot, sphere_world
-from hybrid_nav_ros.settings.parameters import Parameters
-from hybrid_nav_ros.sim.result import Result
-from hybrid_nav_ros.sim.scenario import Scenario
-from hybrid_nav_ros.sim.turtlebot import run_turtlebot
+from hybrid_nav_ros.paper.experiments.sweep_report import SweepReport, summarise
+from hybrid_nav_ros.plane import Floats
 
 
 @dataclass(frozen=True)
-class Contest:
-    """One scenario and how to run it. Building one that cannot run raises ConfigError."""
+class Study:
+    """Every law, with every value of one parameter and every seed."""
 
-    scenario: Scenario
-    robot: str
-    sensing: str
-    margin: float  # m, for the point robot
-    parameters: Parameters  # for the TurtleBot
+    contest: Contest
+    laws: tuple[str, ...]
+    seeds: range
+    swept: str = ''  # the parameter's name, if there is one
+    values: tuple[Any, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.robot == 'point':
-            require_supported(self.scenario, 'hybrid', self.sensing)
-            sphere_world(self.scenario, self.margin)
-        elif len(self.scenario.goal) != 2:
-            raise ConfigError(f'scenario {self.scenario.name!r} has {len(self.scenario.goal)} '
-                              'dimensions, but the TurtleBot needs 2: use --robot point')
-        elif self.margin:
-            raise ConfigError('--margin is for --robot point; the TurtleBot has `safety_margin`')
+        """Raise ConfigError now for whatever would end a long run halfway."""
+        for (_, contest), law in product(self.variants(), self.laws):
+            contest.require_law(law)
 
-    @property
-    def controllers(self) -> list[str]:
-        known_map = self.robot == 'point' and self.sensing == 'known'
-        return [name for name in (CONTROLLERS if known_map else SENSOR_BASED)
-                if name != 'vfh' or len(self.scenario.goal) == 2]
+    def variants(self) -> list[tuple[dict[str, Any], Contest]]:
+        """Return the contest for each value, with the cell that tells its rows apart."""
+        changes = [{self.swept: value} for value in self.values] or [{}]
+        return [(change, self.contest.updated(change)) for change in changes]
 
-    @property
-    def dilation(self) -> float:
-        return self.margin if self.robot == 'point' else self.parameters.dilation
-
-    def run(self, controller: str, seed: int) -> Result:
-        if self.robot == 'point':
-            return run_point_robot(self.scenario, controller, self.sensing, margin=self.margin)
-        return run_turtlebot(self.scenario, self.parameters.updated({'controller': controller}),
-                             self.sensing, seed)
-
-
-def own_scenarios(contests: list[Contest], seed: int) -> Iterator[Report]:
-    for number, contest in enumerate(contests, 1):
-        scenario = contest.scenario
-        runs = {name: contest.run(name, seed) for name in
-                tqdm(contest.controllers, f'scenario {number} of {len(contests)}', unit='run')}
-        best = shortest(scenario, contest.dilation)
-        yield Report(
-            file_name(number, scenario.name),
-            f'{scenario.name} ({contest.robot}, {contest.sensing})',
-            [{'controller': name, **result_row(scenario, run, best)}
-             for name, run in runs.items()],
-            scenario, {name: [run.path] for name, run in runs.items()})
+    def report(self, number: int, progress: str) -> Report:
+        """Run everything. `number` makes the names of the report's files unique."""
+        scenario = self.contest.scenario
+        variants = [(change, contest, shortest(scenario, contest.dilation))
+                    for change, contest in self.variants()]
+        rows: list[dict[str, Cell]] = []
+        paths: dict[str, list[Floats]] = {}
+        notes: dict[str, str] = {}
+        for law, (change, contest, best), seed in tqdm(
+                list(product(self.laws, variants, self.seeds)), progress, unit='run'):
+            result = contest.run(law, seed)
+            rows.append({'controller': law, **change, 'seed': seed,
+                         **result_row(scenario, result, best)})
+            if not self.swept:
+                paths.setdefault(law, []).append(result.path)
+            if law not in CONTROLLERS and result.outcome != 'reached':
+                notes.setdefault(law, f'{law}, seed {seed}: {result.outcome}, {result.reason}')
+        name, title = file_name(number, scenario.name), self.contest.title
+        if self.swept or len(self.seeds) > 1:
+            return SweepReport(name, title, summarise(rows, len(self.seeds)), scenario, paths,
+                               notes=tuple(notes.values()), runs=rows, swept=self.swept)
+        for row in rows:
+            del row['seed']
+        return Report(name, title, rows, scenario, paths, notes=tuple(notes.values()))

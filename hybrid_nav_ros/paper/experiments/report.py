@@ -26,19 +26,35 @@ class Report:
     world: Scenario | None = None
     paths: dict[str, list[Floats]] = field(default_factory=dict)  # by legend entry
     passed: bool = True  # False when the experiment is a check, and it failed
+    notes: tuple[str, ...] = ()  # sentences to go under the table
+
+    def shown_rows(self) -> list[dict[str, str]]:
+        """Return the rows as Markdown's cells."""
+        return [{name: format_cell(name, cell) for name, cell in row.items()} for row in self.rows]
+
+    def tables(self) -> dict[str, list[dict[str, Cell]]]:
+        """Return the tables of the JSON file, by key."""
+        return {'rows': self.rows}
+
+    def seed_line(self, seed: int) -> str:
+        return f'Seed {seed}.'
 
     def markdown(self) -> str:
-        columns = list(self.rows[0])
+        rows = self.shown_rows()
+        columns = list(rows[0])
         lines = [columns, ['---'] * len(columns),
-                 *([_cell(name, row[name]) for name in columns] for row in self.rows)]
+                 *([row[name] for name in columns] for row in rows)]
         table = ''.join(f'| {" | ".join(line)} |\n' for line in lines)
-        return f'## {_as_text(self.title)}\n\n{table}'
+        notes = ''.join(f'\n{_as_text(note)}\n' for note in self.notes)
+        return f'## {_as_text(self.title)}\n\n{table}{notes}'
 
     def write_tables(self, folder: Path, seed: int) -> None:
-        rows = [{name: _finite(value) for name, value in row.items()} for row in self.rows]
-        content = json.dumps({'title': self.title, 'seed': seed, 'rows': rows}, indent=1)
+        tables = {key: [{name: _finite(value) for name, value in row.items()} for row in rows]
+                  for key, rows in self.tables().items()}
+        markdown = f'{self.markdown()}\n{self.seed_line(seed)}\n'
+        content = json.dumps({'title': self.title, 'seed': seed, **tables}, indent=1)
         try:
-            (folder / f'{self.name}.md').write_text(f'{self.markdown()}\nSeed {seed}.\n', 'utf-8')
+            (folder / f'{self.name}.md').write_text(markdown, 'utf-8')
             (folder / f'{self.name}.json').write_text(content + '\n', 'utf-8')
         except OSError as error:
             raise ConfigError(f'{error.filename}: cannot be written: {error.strerror}') from None
@@ -51,9 +67,9 @@ class Report:
         for index, (label, paths) in enumerate(self.paths.items()):
             for number, path in enumerate(paths):
                 axes.plot(*path[:, :3].T, color=f'C{index}', linewidth=1.4,
-                          label=None if number else label)
+                          label=None if number else plots.plain(label))
                 axes.plot(*path[:1, :3].T, 'ko', markersize=4)
-        axes.set_title(plots.plain(_printable(self.title)), fontsize='medium')
+        axes.set_title(plots.plain(self.title), fontsize='medium')
         axes.legend(loc='upper left', bbox_to_anchor=(1.1 if axes.name == '3d' else 1.02, 1),
                     frameon=False)
         plots.save(figure, folder / f'{self.name}.png')
@@ -64,20 +80,16 @@ def file_name(number: int, name: str) -> str:
     return f'scenario_{number:03}_{re.sub(r"[^A-Za-z0-9]+", "_", name)[:40]}'.rstrip('_')
 
 
-def _printable(text: str) -> str:
-    return ''.join(letter if letter.isprintable() else ' ' for letter in text)
-
-
 def _as_text(text: str) -> str:
     """Keep Markdown, and a terminal, from reading anything into a user's text."""
-    return MARKUP.sub(r'\\\1', _printable(text)).translate(ENTITIES)
+    return MARKUP.sub(r'\\\1', plots.printable(text)).translate(ENTITIES)
 
 
 def _finite(value: Cell) -> Cell:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _cell(column: str, value: Cell) -> str:
+def format_cell(column: str, value: Cell) -> str:
     value = _finite(value)
     if isinstance(value, float):
         return f'{value:.{DECIMALS.get(column.rsplit(" ", 1)[-1], 1)}f}'

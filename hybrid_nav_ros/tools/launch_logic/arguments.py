@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from hybrid_nav_ros.errors import unknown_name
 from hybrid_nav_ros.settings import values
+from hybrid_nav_ros.settings.parameter_files import SHIPPED
 from hybrid_nav_ros.settings.parameters import SPECS
 from hybrid_nav_ros.settings.shipped import file_or_shipped
 from hybrid_nav_ros.sim.lidar import MOUNTS
@@ -111,4 +112,4 @@ def read_path(text: str) -> Path:
 
 
 def find_parameter_file(text: str) -> Path:
-    return file_or_shipped(read_path(text), 'params_file', 'config/*.yaml').absolute()
+    return file_or_shipped(read_path(text), 'params_file', SHIPPED).absolute()

@@ -16,6 +16,8 @@ from hybrid_nav_ros.sim import plots
 from hybrid_nav_ros.sim.actors import PERSON
 from hybrid_nav_ros.tools.replay.bag import Event
 from hybrid_nav_ros.tools.wheel_report import wheels_in_words
+from hybrid_nav_ros.traces.recorder import Recorder
+from hybrid_nav_ros.traces.writer import TraceWriter
 
 DEFAULT_GOAL = Goal(2.0, 0.0)  # ahead of the first pose
 OPEN_LOOP = dict.fromkeys(('stall_timeout', 'patience', 'search_timeout'), 86400)
@@ -119,7 +121,8 @@ class Playback:
                                   fill=False, color=PERSON))
 
 
-def play(events: Iterable[Event], parameters: Parameters) -> Playback:
+def play(events: Iterable[Event], parameters: Parameters,
+         trace: TraceWriter | None = None) -> Playback:
     """Tick through a recording, towards the parameters' goals or else a place 2 m ahead."""
     navigator = Navigator(parameters.updated(
         {**OPEN_LOOP, 'round_trip': parameters.round_trip or ROUND_TRIP}))
@@ -127,10 +130,13 @@ def play(events: Iterable[Event], parameters: Parameters) -> Playback:
     navigator.set_goals(goals or [DEFAULT_GOAL], not goals or is_relative(parameters.goal_frame),
                         frame='odom' if parameters.goal_frame == 'odom' else 'room')
     playback, next_tick = Playback(navigator), -math.inf
+    recorder = Recorder(trace, navigator, note_returns=True) if trace else None
     for time, event in events:
         next_tick = time if abs(time - next_tick) > LONGEST_GAP else next_tick
         while next_tick < time:
             playback.tick(next_tick)
+            if recorder:
+                recorder.record(next_tick, playback.commands[-1])
             next_tick += 1 / parameters.control_rate
         if isinstance(event, Scan):
             playback.counts['scans'] += 1

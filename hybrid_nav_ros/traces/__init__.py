@@ -1,0 +1,1 @@
+"""Traces: the record of a run, as a CSV file with a row for each tick."""
