@@ -1,24 +1,36 @@
 """The one way from scans and poses to a command, for the node, the simulator and the replay."""
 import math
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 
-from hybrid_nav_ros.driving.assist import Assist
-from hybrid_nav_ros.driving.awareness import LONGEST_TICK, Awareness, is_odometry
+import numpy as np
+
+from hybrid_nav_ros.driving.clock import OnwardClock
+from hybrid_nav_ros.driving.contact import contact_marks
+from hybrid_nav_ros.driving.dispatcher import Dispatcher
 from hybrid_nav_ros.driving.goal import Goal
 from hybrid_nav_ros.driving.guard import horizon
-from hybrid_nav_ros.driving.journey import Journey
-from hybrid_nav_ros.driving.path import MAX_POSES, Stops, checked
+from hybrid_nav_ros.driving.handle import Handle
 from hybrid_nav_ros.driving.snapshot import Snapshot
 from hybrid_nav_ros.driving.status import Mode, State, Status
-from hybrid_nav_ros.driving.straight import Straight
-from hybrid_nav_ros.driving.task import Decision, Task, Tick, contact_marks
+from hybrid_nav_ros.driving.tasks.assist import Assist
+from hybrid_nav_ros.driving.tasks.path import MAX_POSES, Stops, checked
+from hybrid_nav_ros.driving.tasks.spin import Spin
+from hybrid_nav_ros.driving.tasks.straight import Straight
+from hybrid_nav_ros.driving.tasks.task import Task
+from hybrid_nav_ros.driving.tick import Decision, Tick
+from hybrid_nav_ros.driving.trip.second_look import IN_SIGHT
 from hybrid_nav_ros.driving.wheels import STOP, Command
 from hybrid_nav_ros.perception.discs import Discs
 from hybrid_nav_ros.perception.grid import Grid
+from hybrid_nav_ros.perception.landmarks import Landmark, Landmarks
+from hybrid_nav_ros.perception.mapped import Drawn
 from hybrid_nav_ros.perception.odometry import Odometry
 from hybrid_nav_ros.perception.scan import Scan
-from hybrid_nav_ros.perception.surroundings import Mover, Source
-from hybrid_nav_ros.plane import Pose
+from hybrid_nav_ros.perception.senses import Senses
+from hybrid_nav_ros.perception.surroundings import Mover, Source, Surroundings
+from hybrid_nav_ros.plane import ORIGIN, RIM, Points, Pose
+from hybrid_nav_ros.planning import preview
+from hybrid_nav_ros.planning.costmap import obstacle_grid
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.parameters import Parameters
 from hybrid_nav_ros.settings.spec import MAX_WAYPOINTS
@@ -29,29 +41,149 @@ __all__ = ['Command', 'Goal', 'Grid', 'Mode', 'Mover', 'Navigator', 'Odometry', 
 LOWEST_LIMIT = 0.03  # m/s: the wheels turn no slower
 
 
-class Navigator(Awareness):
-    """scan + pose → surroundings → mode → u → give way → (v, ω) → guard → command.
+class Navigator:
+    """scan + pose → surroundings → which way round → u → give way → (v, ω) → guard → command.
 
+    `Senses` does the first step, and the task that the `Dispatcher` holds does the rest.
     It reads no clock: `now` is seconds on any one clock of the caller's, which may step back.
-    Each call that moves the robot replaces the one before, and ends in `status`.
+    Each order replaces the one before, and returns a handle that comes to hold its ending.
     """
 
     def __init__(self, parameters: Parameters | None = None, *,
                  true_discs: Discs | None = None) -> None:
-        super().__init__(parameters or Parameters(), true_discs)
-        self.status = Status(State.IDLE, 'no goal')
-        self._journey = Journey(self._senses.begin_trip)
-        self._task: Task | None = None
-        self._speed_limit = math.inf
-        self._limited = self.parameters
-        self._command, self._stepped, self._jumps = STOP, math.inf, 0
+        self.parameters = parameters or Parameters()
+        self._limited = self.parameters  # the same, within the speed limit
+        self._speed_limit = math.inf  # m/s
+        self._clock = OnwardClock()
+        self._senses = Senses(true_discs)
+        self._landmarks = Landmarks()
+        self._dispatcher = Dispatcher(self._senses.begin_trip)
+        self._around: Surroundings | None = None  # as at the last step
+        self._command = STOP  # of the last step
+        self._jumps = 0
 
-    def snapshot(self) -> Snapshot:
-        task, senses, journey = self._task or Task(), self._senses, self._journey
-        return Snapshot(task.goals, self._around, task.intent, task.recoveries,
-                        senses.link.delay or 0.0, senses.warnings + journey.warnings,
-                        senses.odometry_frame.inverse(), senses.matcher.drift,
-                        journey.itinerary.stops.skipped, self._jumps)
+    # The tick
+
+    def add_odometry(self, odometry: Odometry, now: float) -> None:
+        if self._senses.add_odometry(odometry, self._clock.read(now)):
+            self._report_jump()
+
+    def add_scan(self, scan: Scan, now: float, mount: Pose | None = None) -> None:
+        """Take a scan; if several come between two steps, only the newest is used.
+
+        `mount` is the LiDAR's pose on the robot, where that is not to come from the parameters.
+        """
+        if mount is None and self.parameters.lidar_upside_down:
+            scan = scan.mirrored()
+        self._senses.inputs.add_scan(scan, self._clock.read(now), mount or self.parameters.mount,
+                                     self.parameters)
+
+    def step(self, now: float, hold: str | None = None) -> Command:
+        """Return the command for this tick, and update `status`.
+
+        `hold` is a reason from outside to stand and keep the goal.
+        """
+        now = self._clock.read(now)
+        elapsed = self._clock.tick(now)
+        self._sense(now, hold)
+        task = self._dispatcher.task
+        if task is None:
+            self._command = STOP
+            return STOP
+        decision = self._decide(task, now, elapsed, hold)
+        if len(decision.touched):
+            self._senses.store.mark(decision.touched, Source.TOUCH)
+        if decision.forget_after < math.inf:
+            self._forget_unseen(2 * self.parameters.dilation, decision.forget_after)
+        self._dispatcher.conclude(task, decision, self.pose.position if self.pose else None)
+        self._command = decision.command
+        return decision.command
+
+    def _sense(self, now: float, hold: str | None) -> None:
+        senses, parameters = self._senses, self.parameters
+        if hold:  # Someone else may be driving, which says nothing of our commands' delay.
+            senses.link.disregard(now)
+        oldest_input = max(parameters.scan_timeout, parameters.odom_timeout)
+        reach = horizon(parameters.max_linear_speed, oldest_input, parameters)
+        self._around = senses.update(now, self._command, reach, parameters)
+        if self._around and self._around.jumped:
+            self._report_jump()
+        if self._around and self._around.shift:
+            self._landmarks.move(*self._around.shift)
+        self._dispatcher.journey.itinerary.follow(senses.odometry_frame)
+
+    def _decide(self, task: Task, now: float, elapsed: float, hold: str | None) -> Decision:
+        senses = self._senses
+        pose_is_old = now - senses.inputs.track.latest > self.parameters.odom_timeout
+        if self._around is None or (task.needs_placing and pose_is_old):
+            return Decision(State.WAITING, hold or self.input_fault or 'no recent odom')
+        tick = Tick(self._known(), self._limited, self._command, now, elapsed,
+                    senses.matcher.calibration.errors.bearing)
+        return self._dispatcher.decide(task, tick, hold or self._reason_to_stand(now))
+
+    def _reason_to_stand(self, now: float) -> str | None:
+        if fault := self._senses.fault(now, self.parameters):
+            return fault
+        if self._senses.mask.unread:
+            return 'reading the keep-out mask'
+        if self.parameters.use_map and self._senses.map.unread:
+            return 'reading the map'
+        return None
+
+    def _report_jump(self) -> None:
+        self._jumps += 1
+        reason = 'the odom pose jumped, so the goal and the memory were dropped'
+        if self.busy:
+            self.cancel(reason, State.FAILED)
+        elif self.status.state is not State.FAILED:
+            self.cancel(reason)
+
+    # Orders
+
+    def set_goals(self, goals: Sequence[Goal], relative: bool = False, *,
+                  frame: str = 'odom') -> Handle:
+        """Drive through these goals: in `frame` (odom or room), or else `relative` to the robot.
+
+        If the first is within 0.5 m of the one being driven to, that trip goes on.
+        """
+        return self._go(Stops(checked(goals, MAX_WAYPOINTS + 1)), relative, frame)
+
+    def follow_path(self, goals: Sequence[Goal], *, frame: str = 'odom') -> Handle:
+        """Keep to the line through these goals, from where it is nearest, round what blocks it."""
+        return self._go(Stops(checked(goals, MAX_POSES), on_line=True), False, frame)
+
+    def move_goals(self, goals: Sequence[Goal]) -> None:
+        """Correct the goals that are left, in their own frame, without starting afresh."""
+        self._dispatcher.journey.itinerary.correct(goals)
+
+    def spin(self, angle: float) -> Handle:
+        """Turn on the spot through any angle (rad, counter-clockwise)."""
+        handle = self._dispatcher.begin(Spin(angle))
+        self._senses.begin_trip()
+        return handle
+
+    def drive_straight(self, distance: float, speed: float) -> Handle:
+        """Drive a distance (m; negative in reverse) at a speed (m/s), as far as the guard lets."""
+        return self._dispatcher.begin(Straight(distance, speed))
+
+    def assist(self) -> Handle:
+        """Pass what `operate` is given through the guard, until `cancel`."""
+        return self._dispatcher.begin(Assist())
+
+    def operate(self, command: Command, now: float) -> None:
+        """Take an operator's command. It counts for half a second, and only after `assist`."""
+        if isinstance(task := self._dispatcher.task, Assist):
+            task.operate(command, self._clock.read(now))
+
+    def cancel(self, reason: str = 'cancelled', state: State = State.IDLE) -> None:
+        self._dispatcher.interrupt(Status(state, reason))
+
+    def _go(self, stops: Stops, relative: bool, frame: str) -> Handle:
+        handle = self._dispatcher.go(stops, relative, _is_odometry(frame), self._clock.latest)
+        self._dispatcher.journey.itinerary.follow(self._senses.odometry_frame)
+        return handle
+
+    # Settings
 
     def configure(self, parameters: Parameters) -> None:
         """Use these parameters from the next step on. Their goal and waypoints are not read."""
@@ -61,122 +193,137 @@ class Navigator(Awareness):
 
     def limit_speed(self, speed: float | None) -> None:
         """Keep under a speed (m/s) whatever the parameters say, until None lifts the limit."""
-        self._speed_limit = math.inf if speed is None else max(
-            values.number('speed', speed, 0, math.inf), LOWEST_LIMIT)
+        if speed is None:
+            self._speed_limit = math.inf
+        else:
+            self._speed_limit = max(values.number('speed', speed, 0, math.inf), LOWEST_LIMIT)
         self.configure(self.parameters)
 
-    def set_goals(self, goals: Sequence[Goal], relative: bool = False, *,
-                  frame: str = 'odom') -> None:
-        """Drive through these goals: in `frame` (odom or room), or else `relative` to the robot.
-
-        If the first is within 0.5 m of the one being driven to, that trip goes on.
-        """
-        self._order(Stops(checked(goals, MAX_WAYPOINTS + 1)), relative, frame)
-
-    def follow_path(self, goals: Sequence[Goal], *, frame: str = 'odom') -> None:
-        """Keep to the line through these goals, from where it is nearest, round what blocks it."""
-        self._order(Stops(checked(goals, MAX_POSES), on_line=True), False, frame)
-
-    def move_goals(self, goals: Sequence[Goal]) -> None:
-        """Correct the goals that are left, in their own frame, without starting afresh."""
-        self._journey.itinerary.correct(goals)
-
-    def spin(self, angle: float) -> None:
-        """Turn on the spot through any angle (rad, counter-clockwise)."""
-        self._order(Stops([Goal(0.0, 0.0, values.number('angle', angle))]), True, 'room', spin=True)
-
-    def drive_straight(self, distance: float, speed: float) -> None:
-        """Drive a distance (m; negative in reverse) at a speed (m/s), as far as the guard lets."""
-        self._begin(Straight(distance, speed))
-
-    def assist(self) -> None:
-        """Pass what `operate` is given through the guard, until `cancel`."""
-        self._begin(Assist())
-
-    def operate(self, command: Command, now: float) -> None:
-        """Take an operator's command. It counts for half a second, and only after `assist`."""
-        if isinstance(self._task, Assist):
-            self._task.operate(command, self._onward(now))
-
-    def cancel(self, reason: str = 'cancelled', state: State = State.IDLE) -> None:
-        self._journey.end()
-        self._task, self.status = None, Status(state, reason)
-
-    def add_odometry(self, odometry: Odometry, now: float) -> None:
-        if self._senses.add_odometry(odometry, self._onward(now)):
-            self._report_jump()
+    # What the scans cannot show
 
     def report_contact(self, bearing: float | None, reason: str) -> None:
         """Take a bump or a cliff at a bearing (rad) from the heading, or at none."""
-        if self._task and self.pose:
-            self._task.touch(self.pose, bearing, reason)
+        task = self._dispatcher.task
+        if task and self.pose:
+            task.touch(self.pose, reason)
             self._senses.store.mark(contact_marks(self.pose, bearing, self.parameters.robot_radius),
                                     Source.TOUCH)
 
     def report_backup_limit(self) -> None:
         """Take the base's word that it will reverse no further."""
-        if isinstance(self._task, Straight):
-            self._task.meet_backup_limit()
+        if isinstance(task := self._dispatcher.task, Straight):
+            task.meet_backup_limit()
 
-    def step(self, now: float, hold: str | None = None) -> Command:
-        """Return the command for this tick, and update `status`.
+    def set_map(self, grid: Grid | None) -> None:
+        """Go round what this map shows, once it is placed. Its cells are not copied."""
+        self._senses.map.set_grid(grid)
 
-        `hold` is a reason from outside to stand and keep the goal.
+    def place_map(self, frame: Pose, *, held_in: str = 'odom') -> None:
+        """Take the pose of the map's own frame, as `held_in` odom or room."""
+        self._senses.map.place(frame, _is_odometry(held_in))
+
+    def set_keep_out(self, grid: Grid | None) -> None:
+        """Stay out of this mask's cells of 100, once it is placed, whatever the scans show."""
+        self._senses.mask.set_grid(grid)
+
+    def place_keep_out(self, frame: Pose, *, held_in: str = 'odom') -> None:
+        self._senses.mask.place(frame, _is_odometry(held_in))
+
+    def keep_out(self, centre: complex, radius: float) -> None:
+        """Treat a disc in the room frame as an obstacle, unseen, until the pose jumps."""
+        self._senses.store.mark(centre + radius * RIM, Source.FIXTURE)
+
+    def forget(self, carried: bool = False, *, beyond: float | None = None) -> None:
+        """Drop what was seen or touched; if the robot was `carried`, what is kept out too.
+
+        With `beyond` (m), drop only the returns that are further off and out of sight.
         """
-        now, parameters, senses = self._onward(now), self.parameters, self._senses
-        elapsed, self._stepped = min(max(now - self._stepped, 0), LONGEST_TICK), now
-        if hold:
-            senses.link.disregard(now)
-        reach = horizon(parameters.max_linear_speed,
-                        max(parameters.scan_timeout, parameters.odom_timeout), parameters)
-        self._around = senses.update(now, self._command, reach, parameters)
-        if self._around and self._around.jumped:
-            self._report_jump()
-        if self._around and self._around.shift:
-            self._move_landmarks(*self._around.shift)
-        self._journey.itinerary.follow(senses.odometry_frame)
-        if (task := self._task) is None:
-            self._command = STOP
-            return STOP
-        state, reason, self._command, *_ = self._decide(task, now, elapsed, hold)
-        distance = task.distance_left(self.pose.position) if self.pose else None
-        if state in (State.ARRIVED, State.FAILED):
-            self._journey.end(reason if state is State.FAILED and task is self._journey else None)
-            self._task = None
-        self.status = Status(state, reason, task.mode, distance)
-        return self._command
+        if beyond is None:
+            self._senses.forget(fixtures=carried)
+        else:
+            self._forget_unseen(beyond, IN_SIGHT)
 
-    def _decide(self, task: Task, now: float, elapsed: float, hold: str | None) -> Decision:
-        senses, parameters = self._senses, self._limited
-        if self._around is None or (self._journey.itinerary.relative
-                                    and now - senses.inputs.track.latest > parameters.odom_timeout):
-            return Decision(State.WAITING, hold or self.input_fault or 'no recent odom')
-        tick = Tick(self._known(), parameters, self._command, now, elapsed,
-                    senses.matcher.calibration.errors.bearing)
-        if fault := (hold or senses.fault(now, parameters)
-                     or (senses.mask.unread and 'reading the keep-out mask')
-                     or (parameters.use_map and senses.map.unread and 'reading the map')):
-            return task.wait(tick, fault)
-        decision = task.step(tick)
-        if len(decision.touched):
-            senses.store.mark(decision.touched, Source.TOUCH)
-        if decision.forget_after < math.inf:
-            self._forget_unseen(2 * parameters.dilation, decision.forget_after)
-        return decision
+    def _forget_unseen(self, radius: float, seconds: float) -> None:
+        """Drop the returns beyond `radius` (m) not seen for `seconds`, to look at them afresh."""
+        position = (self.pose or ORIGIN).position
+        self._senses.store.drop_unseen(seconds, lambda points: np.abs(points - position) >= radius)
 
-    def _order(self, stops: Stops, relative: bool, frame: str, spin: bool = False) -> None:
-        self._journey.order(stops, relative, is_odometry(frame), self._time, spin)
-        self._journey.itinerary.follow(self._senses.odometry_frame)
-        self._task = self._journey
-        if not self._journey.under_way:
-            self.status = Status(State.WAITING, 'starting')
+    # Questions
 
-    def _begin(self, task: Task) -> None:
-        self.cancel('starting', State.WAITING)
-        self._task = task
+    @property
+    def status(self) -> Status:
+        return self._dispatcher.status
 
-    def _report_jump(self) -> None:
-        self._jumps += 1
-        if self._task or self.status.state is not State.FAILED:
-            self.cancel('the odom pose jumped, so the goal and the memory were dropped',
-                        State.FAILED if self._task else State.IDLE)
+    @property
+    def busy(self) -> bool:
+        """Whether an order is under way."""
+        return self._dispatcher.task is not None
+
+    @property
+    def input_fault(self) -> str | None:
+        """Why the scans or poses were not fit to drive on at the last step, if they were not."""
+        return self._senses.fault(self._clock.latest, self.parameters)
+
+    @property
+    def pose(self) -> Pose | None:
+        """Where the robot was at the last step, in the room frame; None before any odometry."""
+        return self._around.measured if self._around else None
+
+    @property
+    def movers(self) -> tuple[Mover, ...]:
+        """Whatever moves or has moved, in the odometry frame."""
+        if self._around is None:
+            return ()
+        room = self._senses.odometry_frame.inverse()
+        return tuple(mover._replace(position=room.place(mover.position),
+                                    velocity=room.facing * mover.velocity)
+                     for mover in self._around.movers if mover.sure or not mover.standing)
+
+    def snapshot(self) -> Snapshot:
+        senses, journey = self._senses, self._dispatcher.journey
+        task = self._dispatcher.task or Task()
+        return Snapshot(
+            goals=task.goals,
+            surroundings=self._around,
+            intent=task.intent,
+            recoveries=task.recoveries,
+            delay=senses.link.delay or 0.0,
+            warnings=senses.warnings + journey.warnings,
+            room=senses.odometry_frame.inverse(),
+            drift=senses.matcher.drift,
+            skipped=journey.itinerary.stops.skipped,
+            jumps=self._jumps,
+            skew=senses.inputs.skew,
+            ending=self._dispatcher.ending)
+
+    def landmark(self) -> Landmark | None:
+        """Return where the robot is, as a pose that stays true when a revisit corrects the room."""
+        if self.pose is None:
+            return None
+        return self._landmarks.add(self.pose, self._clock.latest)
+
+    def plan(self, start: complex, goal: complex) -> Generator[None, None, Points | None]:
+        """Work out a route in the room frame without driving it, a tick's share at each `next`."""
+        values.numbers('start and goal', [start.real, start.imag, goal.real, goal.imag], 4)
+        return preview.route(start, goal, self._known(), self.parameters)
+
+    def smooth(self, path: Points) -> Generator[None, None, Points | None]:
+        """Round off a path in the room frame, like `plan`; None if it runs through an obstacle."""
+        return preview.smoothed(preview.checked(np.asarray(path, complex)), self._known(),
+                                self.parameters)
+
+    def obstacle_grid(self, reach: float | None = None) -> Grid:
+        """Draw the known obstacles in the room frame: all, or to `reach` (m) from the robot."""
+        if reach is not None:
+            reach = values.number('reach', reach, 0.1)
+        return obstacle_grid(self._known(), self.parameters.hard_radius, reach)
+
+    def _known(self) -> Surroundings:
+        around = self._around or Surroundings(ORIGIN, ORIGIN)
+        return around if self.parameters.use_map else around._replace(map=Drawn())
+
+
+def _is_odometry(frame: str) -> bool:
+    if frame not in ('odom', 'room'):
+        raise values.refusal('frame', frame, 'odom or room')
+    return frame == 'odom'

@@ -1,1 +1,5 @@
-"""One trip: the choice of mode, the wheels, the guard, and when to give up."""
+"""From the surroundings to a command.
+
+The `Dispatcher` steps one task of `tasks/`. A task that has a goal makes a trip of `trip/` to it.
+Whatever moves the robot asks the `Pilot`, whose last step is the `Guard`.
+"""

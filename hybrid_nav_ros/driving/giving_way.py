@@ -19,6 +19,7 @@ SHARES = (1.0, 0.5)  # of the speed; standing is tried too
 # The choices, as velocities for a u of 1. The first is u itself and the last is to stand.
 CHOICES = np.append(np.outer(SHARES, np.exp(1j * ANGLES)).ravel(), 0)
 DIRECTIONS = np.append(np.tile(np.exp(1j * ANGLES), len(SHARES)), 0)
+SIDES = {'left': 1, 'right': -1}  # the sign of an angle to that side
 # Costs are in shares of the headway that is lost by standing.
 CONTACT_COST = 3.0  # of touching someone now
 BYSTANDER_COST = 0.5  # the same for one who stands: under 1, or the robot would never pass
@@ -31,7 +32,7 @@ SOFTEST = 0.2  # m: the least over which the cost of nearness rises to that of a
 class Way(NamedTuple):
     """A departure from u."""
 
-    direction: complex  # unit, in the odometry frame
+    direction: complex  # unit, in the room frame
     speed: float  # m/s
 
 
@@ -77,7 +78,7 @@ class GivingWay:
         lost = ((np.abs(distance - moves) - distance) / min(distance, most) if distance
                 else CHANGE_COST * np.abs(moves) / most)
         # A waiting robot passes nobody, so it takes whichever side is nearer.
-        side = (-1 if people.passing_side == 'right' else 1) * bool(distance)
+        side = SIDES[people.passing_side] if distance else 0
         costs = (nearness(slice(None)) + CHANGE_COST * np.abs(velocities - self._last)
                  + WRONG_SIDE_COST * np.maximum(-side * DIRECTIONS.imag, 0) + lost)
         costs[1:-1][travels[-1, 1:-1] < LEAST_MOVE] = math.inf
@@ -87,10 +88,10 @@ class GivingWay:
                                               speed * abs(CHOICES[best]))
 
 
-def follows(mover: Mover, position: complex, heading: complex, speed: float) -> bool:
+def is_left_behind(mover: Mover, position: complex, heading: complex, speed: float) -> bool:
     """Tell whether a mover is behind a robot that drives at this speed, and not catching up."""
-    return bool(speed and ((mover.position - position) / heading).real < 0
-                and (mover.velocity / heading).real < speed + mover.uncertainty)
+    behind = ((mover.position - position) / heading).real < 0
+    return behind and (mover.velocity / heading).real < speed + mover.uncertainty
 
 
 def _nearness(places: Points, walkers: list[Mover], late: float, robot_radius: float,

@@ -1,10 +1,13 @@
 """The last word on speed: whatever steers, the robot can stop short of every return."""
 import cmath
 import math
+from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_nav_ros.driving.wheels import Command
+from hybrid_nav_ros.driving.tick import Tick
+from hybrid_nav_ros.driving.wheels import Command, within_wheel_speeds
 from hybrid_nav_ros.perception.surroundings import Surroundings
 from hybrid_nav_ros.plane import Floats, Points, Pose
 from hybrid_nav_ros.settings.groups import Margins
@@ -104,11 +107,58 @@ def _clear_of(place: complex, velocity: complex, radius: float, sigma: float, la
     return True
 
 
+class Hindrance(Enum):
+    OBSTACLE = auto()
+
+
+class Allowed(NamedTuple):
+    command: Command
+    hindrance: Hindrance | None  # what the speed was cut for, of the things that stand
+    for_movers: bool  # it was cut further, for someone who moves
+
+
 class Guard:
-    """Works on raw returns, never on fitted discs. Turning on the spot is always allowed."""
+    """Works on raw returns, never on fitted discs. Turning on the spot is always allowed.
+
+    A reversing robot is taken for one that drives forwards, turned about.
+    """
 
     def __init__(self) -> None:
-        self._radius = math.inf
+        self._radius = math.inf  # m that the centre keeps from every return
+        self._rolling = 0.0  # m/s that the base may still have
+
+    def allow(self, command: Command, wanted_w: float, tick: Tick) -> Allowed:
+        """Return as much of a command as is safe. A robot that it stops turns at `wanted_w`."""
+        around, parameters = tick.around, tick.parameters
+        period = 1 / parameters.control_rate
+        self._rolling = max(abs(tick.last.v),
+                            self._rolling - parameters.max_acceleration * tick.elapsed)
+        reversing = command.v < 0
+        pose = around.pose._replace(yaw=around.pose.yaw + math.pi) if reversing else around.pose
+        forward = Command(abs(command.v), command.w)
+
+        limit, hindrance = forward.v, None
+        age = around.age + period
+        among_returns = self.speed_limit(forward, pose, around.near, age, parameters)
+        if among_returns < limit:
+            limit, hindrance = among_returns, Hindrance.OBSTACLE
+        for_movers = False
+        if around.movers and limit:
+            among_movers = speed_among(around, limit, pose, period, parameters,
+                                       parameters.personal_space)
+            for_movers = among_movers < limit
+            limit = among_movers
+
+        if forward.v > limit:
+            forward = within_wheel_speeds(Command(limit, forward.w), parameters)
+            if forward.v > limit:  # The wheels cannot go as slowly as is safe.
+                forward = within_wheel_speeds(Command(0.0, wanted_w), parameters)
+            braking_hard = for_movers and limit < SHUFFLE and self._rolling > limit + SHUFFLE / 2
+            if braking_hard:  # A turn would leave one wheel unbraked.
+                forward = Command(forward.v, 0.0)
+        speed = min(forward.v, parameters.max_linear_speed)
+        v = -speed if reversing and speed else speed
+        return Allowed(Command(v, forward.w), hindrance, for_movers)
 
     def speed_limit(self, command: Command, pose: Pose, returns: Points, age: float,
                     margins: Margins) -> float:

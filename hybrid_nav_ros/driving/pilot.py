@@ -1,12 +1,12 @@
-"""From u to this tick's command: giving way, the wheels' limits, and last of all the guard."""
+"""From what a task wants to this tick's command: giving way, the wheels' limits, and the guard."""
 from typing import NamedTuple
 
 from hybrid_nav_ros.driving import wheels
-from hybrid_nav_ros.driving.giving_way import GivingWay, Way, follows
-from hybrid_nav_ros.driving.guard import SHUFFLE, Guard, speed_among, squeeze_speed
+from hybrid_nav_ros.driving.giving_way import GivingWay, Way, is_left_behind
+from hybrid_nav_ros.driving.guard import Guard, Hindrance, squeeze_speed
+from hybrid_nav_ros.driving.tick import Tick
 from hybrid_nav_ros.driving.wheels import STOP, Command
-from hybrid_nav_ros.perception.surroundings import Mover, Surroundings
-from hybrid_nav_ros.settings.groups import Margins, PeopleSettings, WheelSettings
+from hybrid_nav_ros.perception.surroundings import Mover
 
 SMOOTH_DELAY = 0.7  # s: beyond this round trip the robot slows, to look no further ahead
 SLOW_TURN = 0.5  # rad/s: a stopped robot that turns less is not turning away from anything
@@ -14,72 +14,66 @@ SLOW_TURN = 0.5  # rad/s: a stopped robot that turns less is not turning away fr
 
 class Move(NamedTuple):
     command: Command
-    held: bool  # by the guard, for something that stands
+    held: bool  # the guard has stopped the robot for something that stands
     giving_way: bool
+    hindrance: Hindrance | None  # what the guard slowed it for, of the things that stand
 
 
 class Pilot:
+    """Each of the three ways to ask for a command ends in `_send`, and so in the guard."""
+
     def __init__(self) -> None:
-        self._guard, self._giving_way = Guard(), GivingWay()
-        self._way: Way | None = None
-        self._rolling = 0.0  # m/s that the base may still have
+        self._guard = Guard()
+        self._giving_way = GivingWay()
+        self._way: Way | None = None  # chosen at the last scan, in place of u
 
-    def configure(self, limits: WheelSettings, margins: Margins, people: PeopleSettings,
-                  gamma: float, period: float) -> None:
-        """`gamma` (1/s) relates ‖u‖ to the distance left, and `period` (s) is a tick's."""
-        self._limits, self._margins, self._people = limits, margins, people
-        self._gamma, self._period = gamma, period
-
-    def move(self, u: complex | None, awaited: Mover | None, last: Command, elapsed: float,
-             around: Surroundings) -> Move:
+    def follow(self, u: complex | None, tick: Tick, awaited: Mover | None = None) -> Move:
         """Follow u as far as is polite and safe. With no u, stand, but clear of the `awaited`."""
-        limits, yaw = self._limits, around.pose.yaw
-        top = limits.max_linear_speed * SMOOTH_DELAY / max(around.delay, SMOOTH_DELAY)
+        around, parameters = tick.around, tick.parameters
+        top_speed = parameters.max_linear_speed * SMOOTH_DELAY / max(around.delay, SMOOTH_DELAY)
         if around.scanned:
-            self._way = self._choose_way(u, awaited, top, around)
+            self._way = self._choose_way(u, awaited, top_speed, tick)
         if self._way:
-            wanted = wheels.head_for(*self._way, yaw, limits)
+            wanted = wheels.head_for(*self._way, around.pose.yaw, parameters)
+        elif u is None:
+            wanted = STOP
         else:
-            wanted = STOP if u is None else wheels.steer(u, yaw, self._gamma, limits)
-        top = min(top, squeeze_speed(around.clearance, top, self._margins))
-        wanted = Command(min(wanted.v, top), wanted.w)
-        self._rolling = max(last.v, self._rolling - limits.max_acceleration * elapsed)
-        return self._guarded(wheels.within_acceleration(
-            wheels.within_wheel_speeds(wanted, limits), last, elapsed, limits), wanted.w, around)
+            wanted = wheels.steer(u, around.pose.yaw, parameters.gamma, parameters)
+        speed = min(wanted.v, top_speed, squeeze_speed(around.clearance, top_speed, parameters))
+        move = self._send(Command(speed, wanted.w), tick.last, tick)
+        return move._replace(giving_way=True) if self._way else move
+
+    def turn(self, error: float, tick: Tick) -> Move:
+        """Turn on the spot through `error` (rad). Any forward speed is dropped at once."""
+        wanted = Command(0.0, wheels.turn_rate(error, tick.parameters))
+        return self._send(wanted, Command(0.0, tick.last.w), tick)
+
+    def obey(self, wanted: Command, tick: Tick) -> Move:
+        """Do as much of a command as is safe, forwards or in reverse, and go round nothing."""
+        return self._send(wheels.within_top_speeds(wanted, tick.parameters), tick.last, tick)
+
+    def _send(self, wanted: Command, last: Command, tick: Tick) -> Move:
+        command = wheels.within_wheel_speeds(wanted, tick.parameters)
+        command = wheels.within_acceleration(command, last, tick.elapsed, tick.parameters)
+        command, hindrance, for_movers = self._guard.allow(command, wanted.w, tick)
+        held = hindrance is not None and command.v == 0 and abs(wanted.w) < SLOW_TURN
+        return Move(command, held, for_movers, hindrance)
 
     def _choose_way(self, u: complex | None, awaited: Mover | None, speed: float,
-                    around: Surroundings) -> Way | None:
-        heading = u / abs(u) if u else around.pose.facing
-        movers = [mover for mover in around.movers if mover.sure and (mover.uncertainty or u)
-                  and not follows(mover, around.pose.position, heading, speed if u else 0)]
+                    tick: Tick) -> Way | None:
+        around, parameters = tick.around, tick.parameters
+        if u:
+            heading = u / abs(u)
+            movers = [mover for mover in around.movers if mover.sure
+                      and not is_left_behind(mover, around.pose.position, heading, speed)]
+        else:  # A robot that stands need only mind those who walk.
+            heading = around.pose.facing
+            movers = [mover for mover in around.movers if mover.sure and mover.uncertainty]
         if awaited:
-            heading, movers = -awaited.velocity / abs(awaited.velocity), [*movers, awaited]
+            heading = -awaited.velocity / abs(awaited.velocity)
+            movers.append(awaited)
         if not movers:
             return None
-        return self._giving_way.choose(heading, abs(u or 0) / self._gamma, speed, movers, around,
-                                       self._people, self._margins)
-
-    def _guarded(self, command: Command, turning: float, around: Surroundings) -> Move:
-        limits = self._limits
-        limit = unhindered = min(command.v, self._guard.speed_limit(
-            command, around.pose, around.near, around.age + self._period, self._margins))
-        capped = unhindered < command.v
-        if around.movers and limit:
-            limit = speed_among(around, limit, around.pose, self._period, self._margins,
-                                self._people.personal_space)
-        if command.v > limit:
-            command = wheels.within_wheel_speeds(Command(limit, command.w), limits)
-            if command.v > limit:  # the wheels cannot go as slowly as is safe
-                command = wheels.within_wheel_speeds(Command(0.0, turning), limits)
-            if limit < unhindered and self._rolling > limit + SHUFFLE / 2 and limit < SHUFFLE:
-                command = Command(command.v, 0.0)  # a turn would leave one wheel unbraked
-        return Move(Command(min(command.v, limits.max_linear_speed), command.w),
-                    capped and command.v == 0 and abs(turning) < SLOW_TURN,
-                    self._way is not None or limit < unhindered)
-
-
-def turn(error: float, last: Command, elapsed: float, limits: WheelSettings) -> Command:
-    """Return the command to turn on the spot through `error` (rad), which is always safe."""
-    wanted = Command(0.0, wheels.turn_rate(error, limits)) if error else STOP
-    return wheels.within_acceleration(wheels.within_wheel_speeds(wanted, limits),
-                                      Command(0.0, last.w), elapsed, limits)
+        distance = abs(u or 0) / parameters.gamma
+        return self._giving_way.choose(heading, distance, speed, movers, around,
+                                       people=parameters, margins=parameters)

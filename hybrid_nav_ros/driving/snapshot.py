@@ -2,7 +2,8 @@
 from typing import NamedTuple
 
 from hybrid_nav_ros.driving.goal import Goal
-from hybrid_nav_ros.driving.steering import Intent
+from hybrid_nav_ros.driving.handle import Ending
+from hybrid_nav_ros.driving.tick import Intent
 from hybrid_nav_ros.perception.surroundings import Drift, Surroundings
 from hybrid_nav_ros.plane import Pose
 
@@ -15,11 +16,13 @@ class Snapshot(NamedTuple):
     intent: Intent
     recoveries: int  # how often this trip had to try another way
     delay: float  # s, the measured round trip from a command to the odometry
-    warnings: tuple[str, ...]  # that do not stop the robot; the clocks' starts with "clock skew"
+    warnings: tuple[str, ...]  # that do not stop the robot
     room: Pose  # the room frame, in the odometry frame
     drift: Drift
     skipped: tuple[int, ...]  # the indices of the last order's goals that were covered
     jumps: int  # how often the odometry has begun afresh
+    skew: str | None  # the one of the `warnings` that is about the clocks
+    ending: Ending | None  # of the last order, once it is over
 
     @property
     def pose(self) -> Pose | None:

@@ -51,6 +51,12 @@ def fastest_wheel(command: Command, wheels: WheelSettings) -> float:
     return abs(command.v) + abs(command.w) * wheels.wheel_base / 2
 
 
+def within_top_speeds(command: Command, wheels: WheelSettings) -> Command:
+    """Cut v and ω, each to its own limit."""
+    top_v, top_w = wheels.max_linear_speed, wheels.max_angular_speed
+    return Command(min(max(command.v, -top_v), top_v), min(max(command.w, -top_w), top_w))
+
+
 def within_wheel_speeds(command: Command, wheels: WheelSettings) -> Command:
     """Scale v and ω alike, keeping the arc, until the faster wheel is neither too fast nor dead."""
     wheel = fastest_wheel(command, wheels)

@@ -11,6 +11,7 @@ from hybrid_nav_ros.node.display import Display
 from hybrid_nav_ros.node.frames import HAS_TF, Frames
 from hybrid_nav_ros.node.goals import Goals
 from hybrid_nav_ros.node.home import Home
+from hybrid_nav_ros.node.interlocks import Part, combined
 from hybrid_nav_ros.node.maps import Maps
 from hybrid_nav_ros.node.pacing import PacedNode
 from hybrid_nav_ros.node.reporting import Reporter
@@ -57,6 +58,10 @@ class ControllerNode(PacedNode):
             self._rivals.listen()
             self._offer_nav2(idle=True)
         self._output = VelocityOutput(self, navigator.parameters.cmd_vel_type)
+        # Where several give a reason at once, the first is reported.
+        parts = [self._rivals, self._hazards, self._output, self._goals, self._room, self._maps,
+                 self._nav2]
+        self._interlocks: list[Part] = [part for part in parts if part]
 
         self._stepped_at = self._slow_at = self._kept_house_at = -math.inf
         self._ticked_at, self._was_busy = time.monotonic(), False
@@ -119,42 +124,44 @@ class ControllerNode(PacedNode):
         self._reporter.report(self._goals.status, period)
 
     def _step(self, period: float) -> None:
-        navigator, goals, output = self._navigator, self._goals, self._output
-        hazards, docking, nav2 = self._hazards, self._docking, self._nav2
-        self._sensors.deliver()
-        self._rivals.listen()
-        output.listen(navigator.parameters.teleop_timeout)
-        if hazards:
-            hazards.before_step()
-        if docking and docking.listen(self._sensors.moving) and goals.under_way:
-            goals.cancel('cancelled: the robot was sent to its dock')
-        if nav2:
-            nav2.before_step()
-        veto = self._rivals.veto or (hazards and hazards.veto) or (nav2 and nav2.manager.veto)
-        if goals.busy and veto:
+        navigator, goals, docking = self._navigator, self._goals, self._docking
+        self._listen()
+        if goals.busy and (veto := combined(self._interlocks).veto):
             goals.drop(veto)
         goals.before_step(period, docking.berth.pose if docking else None)
-        hold = (hazards and hazards.hold) or output.hold or goals.hold or self._maps.hold
-        if docking:
+        hold = combined(self._interlocks).hold
+        if docking:  # It undocks only if nothing else holds the robot, so it is asked last.
             docking.before_step(period, wants_to_drive=goals.busy and not hold)
-            hold = hold or docking.hold
+            hold = hold or docking.interlock.hold
 
-        driving = bool(navigator.snapshot().goals)
-        if self._sensors.moving and not (driving or output.zeros_left):
-            hold = hold or 'someone else drives'  # so the movement is not taken for an answer
-        output.send(navigator.step(self.now, hold), driving,
-                    silent=bool(self._rivals.veto or (docking and docking.base_is_driving)))
+        driving = navigator.busy
+        if self._sensors.moving and not (driving or self._output.zeros_left):
+            hold = hold or 'someone else drives'  # So the movement is not taken for an answer.
+        self._output.send(navigator.step(self.now, hold), driving,
+                          silent=bool(self._rivals.veto or (docking and docking.base_is_driving)))
 
         self._reporter.log_goal(self._frames.odom)
         snapshot = navigator.snapshot()
         self._frames.room = snapshot.room
-        goals.after_step(driving, bool(snapshot.goals))
-        self._home.after_step(lifted=bool(hazards and hazards.veto))
-        if nav2:
-            nav2.jobs.advance()
-        self._reporter.warn([*snapshot.warnings, self._rivals.warning, goals.warning,
-                             self._room.warning, *self._maps.warnings, hazards and hazards.warning,
-                             nav2 and nav2.warning])
+        goals.after_step()
+        self._home.after_step(lifted=bool(self._hazards and self._hazards.lifted))
+        if self._nav2:
+            self._nav2.jobs.advance()
+        self._reporter.warn([*snapshot.warnings, *combined(self._interlocks).warnings],
+                            snapshot.skew)
+
+    def _listen(self) -> None:
+        """Take what has come from the sensors, the base, and whoever else may want the wheels."""
+        self._sensors.deliver()
+        self._rivals.listen()
+        self._output.listen(self._navigator.parameters.teleop_timeout)
+        if self._hazards:
+            self._hazards.before_step()
+        sent_to_dock = self._docking and self._docking.listen(self._sensors.moving)
+        if sent_to_dock and self._goals.under_way:
+            self._goals.cancel('cancelled: the robot was sent to its dock')
+        if self._nav2:
+            self._nav2.before_step()
 
     def _keep_house(self) -> None:
         """Do what goes by real time, and must go on while a simulated clock stands still."""

@@ -1,4 +1,5 @@
 """An order's goals in the Navigator, kept in step with their frame and clear of the dock."""
+from hybrid_nav_ros.driving.handle import Handle
 from hybrid_nav_ros.navigator import Goal, Navigator, Pose
 from hybrid_nav_ros.node.frames import ODOM, ROOM, Frames, Placement
 from hybrid_nav_ros.node.orders import Order
@@ -22,23 +23,22 @@ class Course:
         own = self._follows and not self._frames.is_odometry(self._order.frame)
         return self._order.frame if own else self._frames.odom
 
-    def start(self) -> bool:
-        """Give the Navigator the goals, or return False while their frame is not known."""
+    def start(self) -> Handle | None:
+        """Give the Navigator the goals, or return None while their frame is not known."""
         frames, navigator, frame = self._frames, self._navigator, self._order.frame
         mount = None if frames.is_odometry(frame) else frames.mount(frame)
         if frames.is_robot(frame) or mount:
             on_robot = mount.pose if mount and not frames.is_robot(frame) else ORIGIN
             if not self._order.is_path:
-                navigator.set_goals([goal.seen_from(on_robot) for goal in self._goals], True)
-                return True
+                return navigator.set_goals([goal.seen_from(on_robot) for goal in self._goals], True)
             self._placement = navigator.pose and Placement(navigator.pose.compose(on_robot), ROOM)
         else:
             self._placement, self._follows = frames.locate(frame), True
-        if self._placement:
-            give = navigator.follow_path if self._order.is_path else navigator.set_goals
-            give([goal.seen_from(self._placement.pose) for goal in self._goals],
-                 frame=self._placement.held_in)
-        return self._placement is not None
+        if self._placement is None:
+            return None
+        give = navigator.follow_path if self._order.is_path else navigator.set_goals
+        return give([goal.seen_from(self._placement.pose) for goal in self._goals],
+                    frame=self._placement.held_in)
 
     def correct(self, berth: Pose | None) -> None:
         """Move the goals with their frame, and those on the dock to in front of it."""

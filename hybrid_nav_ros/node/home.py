@@ -3,7 +3,7 @@ from typing import Any
 
 from std_srvs.srv import Trigger
 
-from hybrid_nav_ros.navigator import Goal, Navigator, Pose, State
+from hybrid_nav_ros.navigator import Goal, Navigator, Pose, State, Status
 from hybrid_nav_ros.node.course import APPROACH
 from hybrid_nav_ros.node.frames import ROOM, FrameError
 from hybrid_nav_ros.node.goals import Goals
@@ -12,6 +12,9 @@ from hybrid_nav_ros.node.pacing import PacedNode, Stopwatch
 
 SERVER_WAIT = 5.0  # s for a new client of the dock action to find the base
 LOST = 'home is not known: the robot was lifted, or its odometry jumped. Dock it once'
+DOCKING = Status(State.WAITING, 'docking')
+DOCKED = Status(State.ARRIVED, 'docked')
+NO_SERVER = Status(State.FAILED, 'in front of the dock, but nothing serves the dock action')
 
 
 class Home:
@@ -38,7 +41,7 @@ class Home:
                 self._docking.berth.forget()
         self._start = self._start or snapshot.pose
         if self._order and self._order.ending:
-            if self._order.ending.state is State.ARRIVED:
+            if self._order.ending.arrived:
                 self._arrived = Stopwatch(self._node)
                 self._cancellations = self._goals.cancellations
             self._order = None
@@ -46,21 +49,21 @@ class Home:
             self._dock()
 
     def _dock(self) -> None:
-        action, show = self._docking.dock, self._navigator.cancel
+        action, show = self._docking.dock, self._goals.show
         if self._goals.busy or self._goals.cancellations != self._cancellations:
             self._arrived = None
         if self._arrived is None:
             action.cancel()
             self._called = action.ours
         elif self._called and not action.ours:
-            show(action.failure or 'docked', State.FAILED if action.failure else State.ARRIVED)
+            show(Status(State.FAILED, action.failure) if action.failure else DOCKED)
             self._arrived, self._called = None, False
         elif not self._called and self._arrived.elapsed > SERVER_WAIT:
-            show('in front of the dock, but nothing serves the dock action', State.FAILED)
+            show(NO_SERVER)
             self._arrived = None
         else:
             self._called = self._called or action.call()
-            show('docking', State.WAITING)
+            show(DOCKING)
 
     def _on_call(self, _: Any, response: Any) -> Any:
         response.success, response.message = self._go()

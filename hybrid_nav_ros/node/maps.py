@@ -11,6 +11,7 @@ from rclpy.node import Node
 from hybrid_nav_ros.errors import ConfigError
 from hybrid_nav_ros.navigator import Grid, Navigator
 from hybrid_nav_ros.node.frames import TF_WAIT, Frames, Placement
+from hybrid_nav_ros.node.interlocks import Interlock
 from hybrid_nav_ros.node.messages import pose_of
 from hybrid_nav_ros.node.polling import Inbox
 from hybrid_nav_ros.node.qos import ALL_LATCHED, LATCHED
@@ -96,16 +97,16 @@ class Maps:
         self.subscribe()
 
     @property
-    def hold(self) -> str | None:
+    def interlock(self) -> Interlock:
+        return Interlock(hold=self._hold, warnings=(self._map.warning, self._mask.warning))
+
+    @property
+    def _hold(self) -> str | None:
         """Stand while there is a mask that cannot be used, since it may fence off stairs."""
         if self._mask.placed:
             return None
         return self._mask.trouble or (
             self._announced_mask and f'waiting for the keep-out mask on {self._announced_mask!r}')
-
-    @property
-    def warnings(self) -> list[str | None]:
-        return [self._map.warning, self._mask.warning]
 
     def subscribe(self) -> None:
         self._map.follow('map' if self._navigator.parameters.use_map else None)

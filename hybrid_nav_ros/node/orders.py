@@ -1,11 +1,12 @@
 """A request to drive, from whatever source."""
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from hybrid_nav_ros.driving.handle import Ending, Handle
 from hybrid_nav_ros.errors import ConfigError, HybridNavError
-from hybrid_nav_ros.navigator import Goal, Status
+from hybrid_nav_ros.navigator import Goal
 from hybrid_nav_ros.node.messages import pose_of
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.spec import MAX_WAYPOINTS
@@ -15,7 +16,7 @@ MAX_PATH = 10_000  # poses
 
 
 class Manoeuvre(NamedTuple):
-    start: Callable[[], None]
+    start: Callable[[], Handle]
     words: str  # for the log
 
 
@@ -28,9 +29,12 @@ class Order:
     is_path: bool = False  # the line through the goals is to be kept to
     to_dock: bool = False  # the goal is in front of the dock, wherever that is found to be
     waited: float = 0.0  # s, for its frame
-    ending: Status | None = None
-    interrupted: bool = False  # ended from outside, and not by its own success or failure
+    handle: Handle = field(default_factory=Handle)  # the Navigator's, once that has the order
     error: HybridNavError | None = None  # what ended it, if the Navigator did not
+
+    @property
+    def ending(self) -> Ending | None:
+        return self.handle.ending
 
 
 def order_of(poses: Sequence[Any], source: str, with_heading: bool,

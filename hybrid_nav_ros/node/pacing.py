@@ -10,12 +10,12 @@ from contextlib import suppress
 from typing import Any
 
 from rclpy.exceptions import InvalidHandle
-from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
-from hybrid_nav_ros.node.polling import Unwatched, take
+from hybrid_nav_ros.node.polling import Unwatched
+from hybrid_nav_ros.node.rclpy_internals import MessageWait, take
 
 CLOCK_WAIT = 100_000_000  # ns: how soon a signal is seen while a simulated clock stands still
 RECENT_TICKS = 30  # more than lie between two readings of an idle node, at any control_rate
@@ -53,7 +53,7 @@ class PacedNode(Node):
         self._serving = True
         self._failure: BaseException | None = None
         super().__init__(name, context=context)
-        self._wait_set = rclpy_implementation.WaitSet(1, 0, 0, 0, 0, 0, context.handle)
+        self._clock_wait = MessageWait(context)
 
     def create_subscription(self, kind: Any, *given: Any, **options: Any) -> Any:  # type: ignore
         """Keep the executor from the subscription to /clock that rclpy makes."""
@@ -114,10 +114,7 @@ class PacedNode(Node):
     def _wait_for_clock(self, period: float) -> bool:
         if (subscription := self._clock_in) is None:
             return False
-        with subscription.handle:
-            self._wait_set.clear_entities()
-            self._wait_set.add_subscription(subscription.handle)
-            self._wait_set.wait(CLOCK_WAIT)
+        self._clock_wait.wait(subscription, CLOCK_WAIT)
         if (taken := take(subscription)) is None:
             return False
         self._clock_message = taken[0]

@@ -10,6 +10,8 @@ from rclpy.callback_groups import CallbackGroup
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
+from hybrid_nav_ros.node.rclpy_internals import take
+
 
 class Unwatched(CallbackGroup):
     def can_execute(self, entity: Any) -> bool:
@@ -25,12 +27,6 @@ class Unwatched(CallbackGroup):
 def publisher(node: Node, kind: Any, topic: str, qos: QoSProfile | int) -> Any:
     """Return a publisher whose QoS events are not waited on."""
     return node.create_publisher(kind, topic, qos, callback_group=Unwatched())
-
-
-def take(subscription: Any) -> tuple[Any, dict[str, Any]] | None:
-    """Return a subscription's oldest message and what the middleware knows of it, if it has one."""
-    with subscription.handle:
-        return subscription.handle.take_message(subscription.msg_type, subscription.raw)
 
 
 def time_waited(info: dict[str, Any], now: float, longest: float) -> float:

@@ -68,17 +68,18 @@ class Reporter:
             f'{abs(place - snapshot.pose.position):.1f} m away{_as_given(order, odom)}'
             + ('; it replaces the last' if replacing else ''))
 
-    def warn(self, warnings: Iterable[str | None]) -> None:
-        """Take all that is amiss but does not stop the robot, and log what is new."""
-        present = tuple(warning for warning in warnings if warning)
-        for warning in present:
-            if warning.startswith('clock skew'):
-                if self._skew:
-                    continue
-                self._skew = warning
+    def warn(self, warnings: Iterable[str | None], skew: str | None) -> None:
+        """Take all that is amiss but does not stop the robot, and log what is new.
+
+        The figure in the warning of the clocks' `skew` keeps changing, so it is logged only once.
+        """
+        if skew and not self._skew:
+            self._skew = skew
+            self._node.get_logger().warning(skew)
+        self._warnings = tuple(warning for warning in warnings if warning and warning != skew)
+        for warning in self._warnings:
             if self._is_news(warning, WARNING_GAP):
                 self._node.get_logger().warning(warning)
-        self._warnings = tuple(each for each in present if not each.startswith('clock skew'))
 
     def report(self, status: Status, elapsed: float = 0.0) -> None:
         """Publish the status if it has changed."""

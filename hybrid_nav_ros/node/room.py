@@ -5,6 +5,7 @@ from typing import Any
 from geometry_msgs.msg import TransformStamped
 
 from hybrid_nav_ros.node.frames import HAS_TF, ROOM, Frames
+from hybrid_nav_ros.node.interlocks import Interlock
 from hybrid_nav_ros.node.messages import fill_placement, fill_stamp
 from hybrid_nav_ros.node.pacing import PacedNode, Stopwatch
 from hybrid_nav_ros.node.polling import publisher
@@ -23,12 +24,16 @@ class RoomFrame:
 
     def __init__(self, node: PacedNode, frames: Frames) -> None:
         self.name: str | None = None  # on TF
-        self.warning: str | None = None
+        self._warning: str | None = None
         self._node, self._frames = node, frames
         self._publisher = publisher(node, TFMessage, 'tf', 10) if HAS_TF else None
         self._message: Any = TFMessage(transforms=[TransformStamped()]) if HAS_TF else None
         self._wanted: str | None = None
         self._listening, self._stamp = Stopwatch(node), -math.inf
+
+    @property
+    def interlock(self) -> Interlock:
+        return Interlock(warnings=(self._warning,))
 
     def choose_name(self, wanted: str) -> None:
         """Go by the `wanted` name unless it is another frame's, and always by `room` for goals."""
@@ -41,10 +46,10 @@ class RoomFrame:
             settled = self.name == wanted or self._listening.elapsed >= LISTEN
         free = [name for name in (wanted, ROOM) if name and not self._is_taken(name)]
         name = free[0] if free and wanted and settled else None
-        self.warning = None
+        self._warning = None
         if wanted and wanted not in free:
-            self.warning = (f'there is a real {wanted!r} frame, so this node gives up that name: '
-                            + (f'its own frame is now {ROOM!r}' if free else 'set room_frame'))
+            self._warning = (f'there is a real {wanted!r} frame, so this node gives up that name: '
+                             + (f'its own frame is now {ROOM!r}' if free else 'set room_frame'))
         if self.name and self.name != name and self.name not in frames.parents:
             self._disown(self.name)
         self.name = name

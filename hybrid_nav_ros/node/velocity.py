@@ -7,6 +7,7 @@ from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 
 from hybrid_nav_ros.driving.wheels import STOP, Command
+from hybrid_nav_ros.node.interlocks import Interlock
 from hybrid_nav_ros.node.pacing import PacedNode
 from hybrid_nav_ros.node.polling import Inbox, full_name, publisher
 from hybrid_nav_ros.node.qos import RECENT
@@ -21,7 +22,7 @@ SIGNATURE = (1.0, -1.0, 1.0, -1.0)  # signs of the zeros in linear y and z, and 
 
 class VelocityOutput:
     def __init__(self, node: PacedNode, wanted_type: str) -> None:
-        self.hold: str | None = None  # while someone else has the wheels
+        self._hold: str | None = None  # while someone else has the wheels
         self.zeros_left = 0
         self._node, self._topic = node, node.resolve_topic_name(TOPIC)
         self._publisher: Any = None
@@ -32,6 +33,10 @@ class VelocityOutput:
         linear, angular = self._stamped.twist.linear, self._stamped.twist.angular
         linear.y, linear.z, angular.x, angular.y = (0.0 * sign for sign in SIGNATURE)
         self.choose_type(wanted_type)
+
+    @property
+    def interlock(self) -> Interlock:
+        return Interlock(hold=self._hold)
 
     def choose_type(self, wanted: str) -> None:
         """Publish TwistStamped if that is forced or, on `auto`, if a subscriber takes it."""
@@ -58,15 +63,15 @@ class VelocityOutput:
             self._foreign_at = node.now
         self._foreign_at = min(self._foreign_at, node.now)  # the clock may be rewound
         if node.now - self._foreign_at >= timeout:
-            self.hold = None
-        elif self.hold is None:
+            self._hold = None
+        elif self._hold is None:
             senders = self._others(node.get_publishers_info_by_topic(self._topic))
             who = ' or '.join(sorted(set(map(full_name, senders)))) or 'another node'
-            self.hold = f'{who} has the wheels: resuming {timeout:g} s after its last {TOPIC}'
+            self._hold = f'{who} has the wheels: resuming {timeout:g} s after its last {TOPIC}'
 
     def send(self, command: Command, driving: bool, silent: bool) -> None:
         """Publish while driving and a few zeros after; then leave the topic to teleoperation."""
-        if silent or self.hold:
+        if silent or self._hold:
             self.zeros_left = 0
         elif driving or self.zeros_left:
             self.zeros_left = PARTING_ZEROS if driving else self.zeros_left - 1

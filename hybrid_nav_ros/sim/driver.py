@@ -33,14 +33,15 @@ class Driver:
         walking = quirks.goal_velocity[2] and quirks.goal_velocity[2] + quirks.resend_goal
         given = robot.time > quirks.goal_topic + walking + 2 * STEP
         return (robot.time > self._last_active + LONGEST_WAIT
-                or (given and robot.base.speeds == STOP and not self.navigator.snapshot().goals))
+                or (given and robot.base.speeds == STOP and not self.navigator.busy))
 
     @property
     def ending(self) -> tuple[str, str, float, Claim]:
         """The navigator's state, its reason, its mean CPU time a step (ms), and its claim."""
         navigator, status = self.navigator, self.navigator.status
+        ending = navigator.snapshot().ending
         claim = Claim.of(self._goal, navigator.parameters.goal_tolerance, status.distance or 0,
-                         status.reason)
+                         status.reason, in_doubt=ending is not None and ending.in_doubt)
         return (status.state.value, status.reason,
                 1e3 * self._total_cpu_time / len(self.robot.path), claim)
 

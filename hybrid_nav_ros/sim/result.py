@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid_nav_ros.driving.journey import IN_DOUBT
 from hybrid_nav_ros.plane import Floats
 
 FORMAT = 1
@@ -21,11 +20,12 @@ class Claim(NamedTuple):
     caveat: str = ''  # its own words, if it stopped short or doubts its pose
 
     @classmethod
-    def of(cls, goal: complex, tolerance: float, left: float, reason: str) -> 'Claim':
+    def of(cls, goal: complex, tolerance: float, left: float, reason: str,
+           in_doubt: bool = False) -> 'Claim':
         """Return the claim in a last status, with the distance (m) that it gives as `left`."""
         if left > tolerance + ROLL:
             return cls(goal, left, reason)
-        return cls(goal, tolerance, reason if IN_DOUBT in reason else '')
+        return cls(goal, tolerance, reason if in_doubt else '')
 
 
 @dataclass(frozen=True, eq=False)

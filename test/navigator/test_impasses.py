@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from trips import ROOM, arrive, box, start, watch
 
-from hybrid_nav_ros.driving.progress import Headway
+from hybrid_nav_ros.driving.trip.patience import Headway
 from hybrid_nav_ros.navigator import Goal
 
 U = [[-0.5, -0.5], [5, -0.5], [5, 2], [-0.5, 2], [-0.5, 1], [4, 1], [4, 0.5], [-0.5, 0.5]]

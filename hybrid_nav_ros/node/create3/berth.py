@@ -1,6 +1,6 @@
 """Where the dock is. No scan shows it, so it is known only from where the robot was docked."""
-from hybrid_nav_ros.driving.awareness import Landmark
 from hybrid_nav_ros.navigator import Navigator, Pose
+from hybrid_nav_ros.perception.landmarks import Landmark
 from hybrid_nav_ros.plane import wrap
 
 DOCK = Pose(0.2, 0.0, 0.0)  # its centre, from the docked robot

@@ -5,6 +5,7 @@ from irobot_create_msgs.msg import DockStatus
 from hybrid_nav_ros.navigator import Navigator, State
 from hybrid_nav_ros.node.create3.actions import BaseAction
 from hybrid_nav_ros.node.create3.berth import Berth
+from hybrid_nav_ros.node.interlocks import Interlock
 from hybrid_nav_ros.node.pacing import PacedNode
 from hybrid_nav_ros.node.polling import Inbox
 from hybrid_nav_ros.node.qos import NEWEST
@@ -17,7 +18,7 @@ DOCK_WAIT = 120.0  # s: likewise, with a search for the dock's beams
 
 class Docking:
     def __init__(self, node: PacedNode, navigator: Navigator) -> None:
-        self.hold: str | None = None
+        self._hold: str | None = None
         self.docked: bool | None = None
         self.berth = Berth(navigator)
         self.dock = BaseAction(node, Dock, 'dock', DOCK_WAIT)
@@ -29,6 +30,10 @@ class Docking:
     @property
     def base_is_driving(self) -> bool:
         return self.dock.running or self._undock.running
+
+    @property
+    def interlock(self) -> Interlock:
+        return Interlock(hold=self._hold)
 
     def listen(self, moving: bool) -> bool:
         """Take the base's reports, and tell whether someone has just sent it to the dock.
@@ -56,12 +61,12 @@ class Docking:
 
     def before_step(self, elapsed: float, wants_to_drive: bool) -> None:
         navigator, undock = self._navigator, self._undock
-        failure, undock.failure, self.hold = undock.failure, None, None
+        failure, undock.failure, self._hold = undock.failure, None, None
         if not (wants_to_drive and navigator.parameters.undock):
             self._waited = 0.0
             undock.cancel()
         elif self.docked and not (self.base_is_driving or failure):
-            self.hold = 'docked: waiting for the base'
+            self._hold = 'docked: waiting for the base'
             self._waited += elapsed
             if self.berth.known and undock.call():
                 self._waited = 0.0
@@ -69,11 +74,11 @@ class Docking:
                 failure = f'the undock action did not start in {UNDOCK_WAIT:g} s'
         elif (self.docked is None and self._waited < STATUS_WAIT
               and self._node.count_publishers(self._inbox.topic)):
-            self.hold = 'waiting for dock_status'
+            self._hold = 'waiting for dock_status'
             self._waited += elapsed if navigator.pose else 0
         if self.base_is_driving:
-            self.hold = 'undocking' if undock.running else 'waiting for the base to finish docking'
-        if failure and navigator.snapshot().goals:
+            self._hold = 'undocking' if undock.running else 'waiting for the base to finish docking'
+        if failure and navigator.busy:
             navigator.cancel(failure, State.FAILED)
 
     def keep_house(self) -> None:

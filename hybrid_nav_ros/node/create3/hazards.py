@@ -7,6 +7,7 @@ from irobot_create_msgs.msg import HazardDetection, HazardDetectionVector, Kidna
 
 from hybrid_nav_ros.navigator import Navigator
 from hybrid_nav_ros.node.create3 import NO_HAZARDS, RELAY_HAZARDS
+from hybrid_nav_ros.node.interlocks import Interlock
 from hybrid_nav_ros.node.pacing import PacedNode
 from hybrid_nav_ros.node.polling import Inbox
 from hybrid_nav_ros.node.qos import NEWEST, RECENT
@@ -27,9 +28,9 @@ LIFTED = 'the robot was lifted, so the goal and the memory were dropped'
 
 class Hazards:
     def __init__(self, node: PacedNode, navigator: Navigator) -> None:
-        self.hold: str | None = None
-        self.veto: str | None = None  # why there can be no goal
-        self.warning: str | None = None
+        self._hold: str | None = None
+        self.lifted = False
+        self._warning: str | None = None
         self._node, self._navigator = node, navigator
         self._hazards = Inbox(node, HazardDetectionVector, 'hazard_detection', RECENT)
         self._kidnap = Inbox(node, KidnapStatus, 'kidnap_status', NEWEST)
@@ -43,11 +44,15 @@ class Hazards:
         self._both_down_since = self._unheard_since = math.inf
         self._enabled, self._carried = True, False
 
+    @property
+    def interlock(self) -> Interlock:
+        return Interlock(self._hold, LIFTED if self.lifted else None, (self._warning,))
+
     def before_step(self) -> None:
         now = self._node.now
         for message, _ in self._wheels.take():
             self._enabled = message.wheels_enabled
-        self.veto = None
+        self.lifted = False
         for message, _ in self._kidnap.take():
             self._kidnapped_at = now if message.is_kidnapped else -math.inf
             self._check_for_lift(reported=True)
@@ -56,11 +61,11 @@ class Hazards:
         self._check_for_lift(reported=False)
         if self._frames_of(HazardDetection.BACKUP_LIMIT):
             self._navigator.report_backup_limit()
-        self.hold = None
+        self._hold = None
         if not self._enabled:
-            self.hold = "the e-stop is on: press the base's power button to release it"
+            self._hold = "the e-stop is on: press the base's power button to release it"
         elif self._frames_of(HazardDetection.WHEEL_DROP):
-            self.hold = 'a wheel has dropped: the robot is lifted or over an edge'
+            self._hold = 'a wheel has dropped: the robot is lifted or over an edge'
 
     def keep_house(self, base_is_heard: bool) -> None:
         """Warn if hazards are missing while the base's odometry is not: else all of it is out."""
@@ -70,7 +75,7 @@ class Hazards:
         unheard = base_is_heard and not self._hazards.publishers
         self._unheard_since = min(self._unheard_since, now) if unheard else math.inf
         overdue = now - self._unheard_since > DISCOVERY
-        self.warning = f'{NO_HAZARDS}: {RELAY_HAZARDS}' if overdue else None
+        self._warning = f'{NO_HAZARDS}: {RELAY_HAZARDS}' if overdue else None
 
     def _on_hazards(self, message: Any, arrival: float) -> None:
         now = self._node.now
@@ -115,7 +120,7 @@ class Hazards:
         lifted = (0 <= now - self._kidnapped_at < EXPIRY or cliffs >= len(CLIFF_SENSORS)
                   or (both_down and (cliffs > 0 or now - self._both_down_since > LONG_DROP)))
         if lifted:
-            self.veto = LIFTED
+            self.lifted = True
         if lifted != self._carried and (lifted or reported):
             self._navigator.forget(carried=True)
             self._carried = lifted

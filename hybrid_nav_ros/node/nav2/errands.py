@@ -2,11 +2,12 @@
 from collections.abc import Callable
 from typing import Any
 
+from hybrid_nav_ros.driving.handle import Cause, Ending
 from hybrid_nav_ros.errors import ConfigError
 from hybrid_nav_ros.navigator import Navigator, State
 from hybrid_nav_ros.node.goals import Goals
 from hybrid_nav_ros.node.nav2.jobs import Interruption, Job
-from hybrid_nav_ros.node.nav2.outcomes import AbortError
+from hybrid_nav_ros.node.nav2.outcomes import AbortError, ReplacedError
 from hybrid_nav_ros.node.orders import Order
 from hybrid_nav_ros.node.pacing import PacedNode, Stopwatch
 from hybrid_nav_ros.plane import moved
@@ -48,11 +49,18 @@ class Errands:
             raise
         finally:
             self._goals.cancel(f'cancelled by the caller of {order.source}', only=order)
-        if order.ending.state is not State.ARRIVED:
-            raise order.error or AbortError(order.ending.reason,
-                                            *(() if order.interrupted else (code,)))
+        if not order.ending.arrived:
+            raise order.error or _error_of(order.ending, code)
 
     def time_out(self, order: Order, reason: str) -> None:
         if order.ending is None:
             order.error = AbortError(reason, 'TIMEOUT', 'PATIENCE_EXCEEDED')
             self._goals.cancel(reason, State.FAILED, order)
+
+
+def _error_of(ending: Ending, code: str) -> AbortError:
+    if ending.cause is Cause.REPLACED:
+        return ReplacedError()
+    if ending.cause is Cause.INTERRUPTED:
+        return AbortError(ending.status.reason)
+    return AbortError(ending.status.reason, code)

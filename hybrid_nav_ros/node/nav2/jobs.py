@@ -1,5 +1,4 @@
 """Actions as generators, which the tick advances."""
-from collections import deque
 from collections.abc import Callable, Generator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,12 +10,10 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 from hybrid_nav_ros.errors import HybridNavError
-from hybrid_nav_ros.node.goals import REPLACED
-from hybrid_nav_ros.node.nav2.outcomes import AbortError, write_failure
+from hybrid_nav_ros.node.nav2.outcomes import AbortError, ReplacedError, write_failure
+from hybrid_nav_ros.node.rclpy_internals import BoundedActionServer
 
 TICKS_PER_FEEDBACK = 5  # 4 Hz: nav2_simple_commander's examples print every half second
-LISTED_FOR = 1  # s from its start that an ended goal stays in the action's status message
-RESULTS_KEPT = 20  # for each action after that, for callers that ask late
 
 # A job is started with the request and the result to fill in. Each tick it yields None, or a
 # function that fills in a feedback message. It returns to succeed, and raises HybridNavError to
@@ -36,19 +33,6 @@ class Run:
     job: Job
     ended: Any  # a Future of a list that holds the error, if there is one
     ticks: int = 0
-
-
-class Server(ActionServer):
-    """Keeps a number of results, where rclpy keeps those of 900 s and lists them at each change."""
-
-    def __init__(self, *given: Any, **options: Any) -> None:
-        self._expired: deque[Any] = deque()
-        super().__init__(*given, result_timeout=LISTED_FOR, **options)
-
-    async def _execute_expire_goals(self, expired_goals: Any) -> None:
-        self._expired.extend(expired_goals)
-        await super()._execute_expire_goals(
-            tuple(self._expired.popleft() for _ in range(len(self._expired) - RESULTS_KEPT)))
 
 
 class Jobs:
@@ -74,13 +58,13 @@ class Jobs:
             elif not errors:
                 handle.succeed()
             else:
-                if str(errors[0]) != REPLACED.reason:  # which is usual, and may come at 20 Hz
+                if not isinstance(errors[0], ReplacedError):  # That may happen at 20 Hz.
                     self._node.get_logger().warning(f'{name} aborted: {errors[0]}')
                 write_failure(result, errors[0])
                 handle.abort()
             return result
 
-        return Server(self._node, kind, name, execute, cancel_callback=self._on_cancel)
+        return BoundedActionServer(self._node, kind, name, execute, cancel_callback=self._on_cancel)
 
     def advance(self) -> None:
         for run in list(self._runs.values()):
@@ -90,7 +74,7 @@ class Jobs:
 
     def abort_all(self, reason: str) -> None:
         for run in list(self._runs.values()):
-            self._interrupt(run, reason)
+            self._interrupt(run, AbortError(reason))
 
     def _advance(self, run: Run) -> None:
         try:
@@ -113,12 +97,12 @@ class Jobs:
         if _key(run.handle) in self._runs:
             for older in list(takewhile(lambda each: each is not run, self._runs.values())):
                 if older.name == run.name:
-                    self._interrupt(older, REPLACED.reason)
+                    self._interrupt(older, ReplacedError())
 
-    def _interrupt(self, run: Run, reason: str) -> None:
+    def _interrupt(self, run: Run, error: AbortError) -> None:
         with suppress(Interruption):
-            run.job.throw(Interruption(reason))
-        self._end(run, AbortError(reason))
+            run.job.throw(Interruption(str(error)))
+        self._end(run, error)
 
     def _end(self, run: Run, *error: HybridNavError) -> None:
         self._replace_older(run)

@@ -3,6 +3,7 @@ from typing import Any
 
 from nav2_msgs.action import ComputePathToPose, FollowPath
 
+from hybrid_nav_ros.driving.handle import REPLACED
 from hybrid_nav_ros.errors import ConfigError, HybridNavError
 from hybrid_nav_ros.node.frames import FrameError
 
@@ -13,6 +14,13 @@ class AbortError(HybridNavError):
     def __init__(self, reason: str, *codes: str) -> None:
         super().__init__(reason)
         self.codes = codes
+
+
+class ReplacedError(AbortError):
+    """Ends an action whose place a newer order has taken, which is nothing to warn of."""
+
+    def __init__(self) -> None:
+        super().__init__(REPLACED.status.reason)
 
 
 def error_code(result: Any, error: HybridNavError) -> int:

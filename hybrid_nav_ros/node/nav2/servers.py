@@ -10,6 +10,7 @@ from hybrid_nav_ros.errors import HybridNavError
 from hybrid_nav_ros.navigator import Navigator
 from hybrid_nav_ros.node.frames import Frames
 from hybrid_nav_ros.node.goals import Goals
+from hybrid_nav_ros.node.interlocks import Interlock
 from hybrid_nav_ros.node.nav2.behaviours import Behaviours
 from hybrid_nav_ros.node.nav2.initial_pose import MAP, InitialPose
 from hybrid_nav_ros.node.nav2.jobs import Job, Jobs
@@ -42,7 +43,7 @@ class Nav2Calls:
     def __init__(self, node: PacedNode, navigator: Navigator, goals: Goals, frames: Frames,
                  speed: Callable[[], float]) -> None:
         self.jobs, self.manager = Jobs(node), Manager(goals)
-        self.warning: str | None = None
+        self._warning: str | None = None
         self._node, self._navigator, self._frames = node, navigator, frames
         self._pictures = Pictures(node, navigator, goals, frames)
         self._limits = SpeedLimits(node, navigator)
@@ -67,6 +68,10 @@ class Nav2Calls:
         if navigator.parameters.nav2_calls:
             time.sleep(max(node.started + DISCOVERY - time.monotonic(), 0))
 
+    @property
+    def interlock(self) -> Interlock:
+        return Interlock(veto=self.manager.veto, warnings=(self._warning,))
+
     def before_step(self) -> None:
         self._limits.before_step()
         if self._initial_pose:
@@ -77,11 +82,11 @@ class Nav2Calls:
         node = self._node
         others = {name for name, namespace in node.get_node_names_and_namespaces()
                   if namespace == node.get_namespace()} if wanted else set()
-        self.warning = None if not others & NAV2_NODES else (
+        self._warning = None if not others & NAV2_NODES else (
             'Nav2 is running here, so its actions and services are left to it. A goal_pose still '
             'starts both: stop one of them')
         self._limits.keep_house()
-        serving = wanted and not self.warning
+        serving = wanted and not self._warning
         self._stand_in_for_amcl(serving and MAP in self._frames.room_names and 'amcl' not in others)
         if serving:
             if idle and not self._servers:

@@ -6,6 +6,7 @@ from typing import Any
 
 from nav2_msgs import msg
 
+from hybrid_nav_ros.driving.handle import Cause
 from hybrid_nav_ros.errors import ConfigError, HybridNavError
 from hybrid_nav_ros.navigator import Navigator
 from hybrid_nav_ros.node.frames import Frames
@@ -57,7 +58,7 @@ class Trips:
                     order_of, [pose], f'follow_waypoints, waypoint {index + 1}', with_heading=True))
                 yield from self._errands.follow(order, fill)
             except HybridNavError as error:
-                if order and order.interrupted:
+                if order and order.ending and order.ending.cause is not Cause.FINISHED:
                     raise
                 self._node.get_logger().warning(
                     f'follow_waypoints missed waypoint {index + 1} (index {index}): {error}')

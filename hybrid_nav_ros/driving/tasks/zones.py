@@ -13,7 +13,7 @@ DEEPEST = 0.5  # m from an edge: a localisation's error. Deeper in, the floor is
 LONGEST = 1.1  # m of a way out: to the edge, and on until the whole robot is clear of it
 ON_OUTLINE = 0.02  # m from a zone's outline, within which a known point is of it
 DIRECTIONS = np.exp(2j * np.pi * np.arange(36) / 36)
-STEP = 0.025  # m between the places that are tried in each direction
+EXIT_SPACING = 0.025  # m between the places that are tried in each direction
 
 
 def is_in_zone(around: Surroundings) -> bool:
@@ -39,13 +39,13 @@ def without_zones(around: Surroundings) -> Surroundings:
 
 def find_exit(around: Surroundings, margins: Margins) -> complex | None:
     """Return the nearest place clear of the zones that a straight and free way leads to."""
-    position, room = around.measured.position, margins.hard_radius + 2 * STEP
-    distances = np.arange(0, LONGEST - STEP, STEP)[:, None]
+    position, room = around.measured.position, margins.hard_radius + 2 * EXIT_SPACING
+    distances = np.arange(0, LONGEST - EXIT_SPACING, EXIT_SPACING)[:, None]
     places = position + distances * DIRECTIONS
     inside = around.mask.covers(places.ravel()).reshape(places.shape)
     real = without_zones(around)
     free = free_distances(real.known - position, DIRECTIONS, min(margins.hard_radius,
-                                                                 real.clearance - STEP / 2))
+                                                                 real.clearance - EXIT_SPACING / 2))
     too_deep = np.logical_or.accumulate(inside & (distances > DEEPEST))
     places = places[~inside & ~too_deep & (distances <= free)]
     outline = around.mask.points[np.abs(around.mask.points - position) < LONGEST + room]

@@ -3,7 +3,7 @@ import math
 from collections.abc import Sequence
 
 from hybrid_nav_ros.driving.goal import Goal
-from hybrid_nav_ros.driving.path import Stops
+from hybrid_nav_ros.driving.tasks.path import Stops
 from hybrid_nav_ros.plane import ORIGIN, Points, Pose
 from hybrid_nav_ros.settings import values
 

@@ -2,11 +2,12 @@
 import math
 
 from hybrid_nav_ros.driving.goal import Goal
+from hybrid_nav_ros.driving.pilot import Pilot
 from hybrid_nav_ros.driving.status import State
-from hybrid_nav_ros.driving.task import Decision, Task, Tick
-from hybrid_nav_ros.driving.two_way_guard import TwoWayGuard
+from hybrid_nav_ros.driving.tasks.task import Task
+from hybrid_nav_ros.driving.tasks.zones import is_in_zone, without_zones
+from hybrid_nav_ros.driving.tick import Decision, Tick
 from hybrid_nav_ros.driving.wheels import STOP, Command
-from hybrid_nav_ros.driving.zones import is_in_zone, without_zones
 
 COMMAND_LIFE = 0.5  # s: as long as the base itself obeys a command
 
@@ -15,8 +16,8 @@ class Assist(Task):
     """It never ends by itself. Its goal is wherever the robot is."""
 
     def __init__(self) -> None:
-        self._guard = TwoWayGuard()
-        self._wanted, self._given_at = STOP, -math.inf
+        self._wanted = STOP
+        self._given_at = -math.inf  # s
         self._position = 0j
 
     @property
@@ -25,15 +26,16 @@ class Assist(Task):
 
     def operate(self, command: Command, now: float) -> None:
         usable = math.isfinite(command[0] + command[1])
-        self._wanted, self._given_at = Command(*command) if usable else STOP, now
+        self._wanted = Command(*command) if usable else STOP
+        self._given_at = now
 
-    def step(self, tick: Tick) -> Decision:
+    def step(self, tick: Tick, pilot: Pilot) -> Decision:
         self._position = tick.around.measured.position
         if tick.now - self._given_at > COMMAND_LIFE:
             return Decision(State.WAITING, 'no command from the operator')
-        if is_in_zone(tick.around):  # or its edge would keep the robot in
+        if is_in_zone(tick.around):  # The zone's edge would keep the robot in.
             tick = tick._replace(around=without_zones(tick.around))
-        command = self._guard.allow(self._wanted, tick)
+        command = pilot.obey(self._wanted, tick).command
         if self._wanted.v and tick.elapsed and not command.v:
             return Decision(State.BLOCKED, 'an obstacle is too close that way', command)
         return Decision(State.DRIVING, 'following the operator', command)

@@ -3,10 +3,10 @@ from itertools import groupby
 
 import numpy as np
 
-from hybrid_nav_ros.driving.landing import STANDING_ROOM, is_solid
 from hybrid_nav_ros.perception.surroundings import Surroundings
 from hybrid_nav_ros.plane import Points
 from hybrid_nav_ros.planning.clearance import Clearance
+from hybrid_nav_ros.planning.landing import STANDING_ROOM, is_solid
 from hybrid_nav_ros.planning.route import STEP, resample
 from hybrid_nav_ros.settings.groups import Margins
 

@@ -4,11 +4,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from hybrid_nav_ros.driving.landing import find_landing, without_courtesy
 from hybrid_nav_ros.perception.surroundings import Surroundings
 from hybrid_nav_ros.plane import Points
 from hybrid_nav_ros.planning.clearance import Clearance
 from hybrid_nav_ros.planning.detour import WORK_PER_TICK, find_route
+from hybrid_nav_ros.planning.landing import find_landing, without_courtesy
 from hybrid_nav_ros.planning.route import STEP, resample
 from hybrid_nav_ros.planning.search import Request
 from hybrid_nav_ros.planning.smoothing import smooth

@@ -9,8 +9,8 @@ from hybrid_nav_ros.plane import Points, Pose
 from hybrid_nav_ros.settings import values
 
 MAX_POSES = 10_000  # of a path: 500 m of Nav2's
-SPACING = 0.1  # m between the stops on a line, unless that would make over 50,000
-LOOKAHEAD = 0.2  # m at which a stop on a line counts as passed: the least that keeps full speed
+STOP_SPACING = 0.1  # m between the stops on a line, unless that would make over 50,000
+PASSING_RANGE = 0.2  # m at which a stop on a line counts as passed: the least that keeps full speed
 PATH_GAP = 1.1  # m: goals up to a metre apart describe a way, and not places that each matter
 
 
@@ -25,7 +25,7 @@ class Stops:
         self._indices = np.arange(len(goals), dtype=float)  # of each stop, among the goals
         if on_line:
             lengths = np.abs(np.diff(self._places))
-            parts = np.ceil(lengths / max(SPACING, lengths.sum() / (4 * MAX_POSES)) + 1e-9)
+            parts = np.ceil(lengths / max(STOP_SPACING, lengths.sum() / (4 * MAX_POSES)) + 1e-9)
             numbers = np.concatenate([[0], parts.cumsum()])  # of the goals, among the stops
             self._indices = np.interp(np.arange(numbers[-1] + 1), numbers, self._indices)
         self._next = 0
@@ -76,7 +76,7 @@ class Stops:
         """Begin a line where it first comes about as near to the robot as it ever does."""
         if self.on_line:
             distances = np.abs(self._stops - position)
-            first = int((distances <= distances.min() + LOOKAHEAD).argmax())
+            first = int((distances <= distances.min() + PASSING_RANGE).argmax())
             self._next = first + int(np.append(np.diff(distances[first:]) > 0, True).argmax())
 
     def advance(self, count: int, skipped: bool = False) -> None:

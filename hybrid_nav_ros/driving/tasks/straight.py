@@ -1,18 +1,20 @@
 """Driving straight for a distance, forwards or in reverse."""
 import math
 
+from hybrid_nav_ros.driving.contact import StallWatch
 from hybrid_nav_ros.driving.goal import Goal
-from hybrid_nav_ros.driving.progress import StallWatch
+from hybrid_nav_ros.driving.pilot import Pilot
 from hybrid_nav_ros.driving.status import State
-from hybrid_nav_ros.driving.task import Decision, Task, Tick
-from hybrid_nav_ros.driving.two_way_guard import TwoWayGuard
+from hybrid_nav_ros.driving.tasks.task import Task
+from hybrid_nav_ros.driving.tick import Decision, Tick
 from hybrid_nav_ros.driving.wheels import STOP, Command, turn_rate
-from hybrid_nav_ros.plane import Pose, wrap
+from hybrid_nav_ros.plane import ORIGIN, Pose, wrap
 from hybrid_nav_ros.settings import values
 
 TOLERANCE = 0.005  # m short of the distance: a few ticks at the wheels' lowest speed
 BACKUP_LIMIT = ("the base's backup limit: it reverses only 0.1 to 0.15 m, earned by driving "
                 'forward, unless its safety_override is set')
+REVERSING_STALLED = f'reversing has no effect, probably at {BACKUP_LIMIT}'
 
 
 class Straight(Task):
@@ -20,10 +22,11 @@ class Straight(Task):
 
     def __init__(self, distance: float, speed: float) -> None:
         distance = values.number('distance', distance)
-        self._length, self._sign = abs(distance), math.copysign(1, distance)
+        self._length = abs(distance)
+        self._sign = math.copysign(1, distance)
         self._speed = values.number('speed', speed, 0.001)
         self._start: Pose | None = None
-        self._guard = TwoWayGuard()
+        self._stall_watch = StallWatch(ORIGIN)
         self._held = 0.0  # s
         self._failure = ''
 
@@ -36,25 +39,25 @@ class Straight(Task):
         covered = self._start.inverse().place(position).real if self._start else 0.0
         return max(self._length - self._sign * covered, 0.0)
 
-    def touch(self, pose: Pose, bearing: float | None, reason: str) -> None:
-        if self._sign > 0:  # the bumper and the cliff sensors are in front
+    def touch(self, pose: Pose, reason: str) -> None:
+        if self._sign > 0:  # The bumper and the cliff sensors are in front.
             self._failure = reason
 
     def meet_backup_limit(self) -> None:
         if self._sign < 0:
             self._failure = f'reached {BACKUP_LIMIT}'
 
-    def step(self, tick: Tick) -> Decision:
+    def step(self, tick: Tick, pilot: Pilot) -> Decision:
         around, limits = tick.around, tick.parameters
         if self._start is None:
-            self._start, self._stall = around.pose, StallWatch(around.measured)
+            self._start = around.pose
+            self._stall_watch = StallWatch(around.measured)
         left = self.distance_left(around.pose.position)
         if max(left, self.distance_left(around.measured.position)) <= TOLERANCE:
             return Decision(State.ARRIVED, f'drove {self._length:g} m')
-        if stall := self._stall.update(around, tick.last, tick.elapsed, limits.stall_timeout):
-            self._failure = self._failure or (
-                stall.reason if self._sign > 0
-                else f'reversing has no effect, probably at {BACKUP_LIMIT}')
+        stall = self._stall_watch.update(tick)
+        if stall and not self._failure:
+            self._failure = stall.reason if self._sign > 0 else REVERSING_STALLED
         if self._held > limits.stall_timeout:
             self._failure = f'an obstacle is too close {self._side}'
         if self._failure:
@@ -64,7 +67,7 @@ class Straight(Task):
             return Decision(State.DRIVING, 'on the way', STOP)
         speed = min(self._speed, math.sqrt(limits.max_acceleration * left))
         error = wrap(self._start.yaw - around.pose.yaw)
-        command = self._guard.allow(Command(self._sign * speed, turn_rate(error, limits)), tick)
+        command = pilot.obey(Command(self._sign * speed, turn_rate(error, limits)), tick).command
         if command.v or not tick.elapsed:
             self._held = 0.0
             return Decision(State.DRIVING, 'on the way' if self._sign > 0 else 'reversing', command)

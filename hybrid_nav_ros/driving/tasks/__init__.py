@@ -1,0 +1,1 @@
+"""What the robot can be told to do. The Dispatcher runs one of these at a time."""
