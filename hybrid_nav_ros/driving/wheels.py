@@ -62,9 +62,9 @@ def within_wheel_speeds(command: Command, wheels: WheelSettings) -> Command:
     wheel = fastest_wheel(command, wheels)
     if wheel < 1e-4:
         return STOP
-    allowed = min(max(wheel, FLOOR_HEADROOM * wheels.min_wheel_speed),
-                  wheels.max_wheel_speed)
-    return Command(command.v * allowed / wheel, command.w * allowed / wheel)
+    allowed = min(max(wheel, FLOOR_HEADROOM * wheels.min_wheel_speed), wheels.max_wheel_speed)
+    scale = allowed / wheel  # It is exactly 1 within the limits, so no speed is rounded up.
+    return Command(command.v * scale, command.w * scale)
 
 
 def within_acceleration(command: Command, last: Command, elapsed: float,

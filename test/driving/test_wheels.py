@@ -26,3 +26,9 @@ def test_wheel_limits_keep_the_arc():
         limited = within_wheel_speeds(Command(v, w), DEFAULTS)
         assert limited.w / limited.v == pytest.approx(w / v)
         assert 0.03 <= limited.v + 0.1165 * abs(limited.w) <= 0.306 + 1e-9
+
+
+def test_a_command_within_the_limits_is_not_even_rounded():
+    """The guard would take a speed that was rounded up for one that the wheels cannot hold."""
+    for v, w in np.random.default_rng(0).uniform([0.04, -0.5], [0.24, 0.5], (200, 2)):
+        assert within_wheel_speeds(Command(v, w), Parameters()) == (v, w)
