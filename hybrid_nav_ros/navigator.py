@@ -11,6 +11,7 @@ from hybrid_nav_ros.driving.goal import Goal
 from hybrid_nav_ros.driving.guard import horizon
 from hybrid_nav_ros.driving.handle import Handle
 from hybrid_nav_ros.driving.snapshot import Snapshot
+from hybrid_nav_ros.driving.speed_limit import within_limit
 from hybrid_nav_ros.driving.status import Mode, State, Status
 from hybrid_nav_ros.driving.tasks.assist import Assist
 from hybrid_nav_ros.driving.tasks.path import MAX_POSES, Stops, checked
@@ -38,7 +39,7 @@ from hybrid_nav_ros.settings.spec import MAX_WAYPOINTS
 __all__ = ['Command', 'Goal', 'Grid', 'Mode', 'Mover', 'Navigator', 'Odometry', 'Parameters',
            'Pose', 'Scan', 'State', 'Status']
 
-LOWEST_LIMIT = 0.03  # m/s: the wheels turn no slower
+LIFTING_TIME = 1.0  # s before a lift is known, in which the cliff sensors fire one by one
 
 
 class Navigator:
@@ -144,12 +145,16 @@ class Navigator:
                   frame: str = 'odom') -> Handle:
         """Drive through these goals: in `frame` (odom or room), or else `relative` to the robot.
 
-        If the first is within 0.5 m of the one being driven to, that trip goes on.
+        If the first is within 0.5 m of the one being driven to, that trip goes on. If they are
+        all the same as those being driven through, it keeps its progress, as a path does.
         """
         return self._go(Stops(checked(goals, MAX_WAYPOINTS + 1)), relative, frame)
 
     def follow_path(self, goals: Sequence[Goal], *, frame: str = 'odom') -> Handle:
-        """Keep to the line through these goals, from where it is nearest, round what blocks it."""
+        """Keep to the line through these goals, and go round what blocks it.
+
+        It is driven from its beginning, unless the robot stands on it far from there.
+        """
         return self._go(Stops(checked(goals, MAX_POSES), on_line=True), False, frame)
 
     def move_goals(self, goals: Sequence[Goal]) -> None:
@@ -187,27 +192,35 @@ class Navigator:
 
     def configure(self, parameters: Parameters) -> None:
         """Use these parameters from the next step on. Their goal and waypoints are not read."""
-        self.parameters = self._limited = parameters
-        if self._speed_limit < parameters.max_linear_speed:
-            self._limited = parameters.updated({'max_linear_speed': self._speed_limit})
+        self.parameters = parameters
+        self._limited = within_limit(parameters, self._speed_limit)
 
     def limit_speed(self, speed: float | None) -> None:
-        """Keep under a speed (m/s) whatever the parameters say, until None lifts the limit."""
+        """Keep under a speed (m/s) whatever the parameters say, until None lifts the limit.
+
+        Turning is slowed by the same share, as in Nav2.
+        """
         if speed is None:
             self._speed_limit = math.inf
         else:
-            self._speed_limit = max(values.number('speed', speed, 0, math.inf), LOWEST_LIMIT)
+            self._speed_limit = values.number('speed', speed, 0, math.inf)
         self.configure(self.parameters)
 
     # What the scans cannot show
 
-    def report_contact(self, bearing: float | None, reason: str) -> None:
-        """Take a bump or a cliff at a bearing (rad) from the heading, or at none."""
+    def report_contact(self, bearing: float | None, reason: str, *, bump: bool = False) -> None:
+        """Take a cliff or a bump at a bearing (rad) from the heading, or at none.
+
+        A `bump` is remembered for this trip, since the thing may move. Anything else is taken for
+        a cliff, whoever was driving, and stays until `forget`.
+        """
         task = self._dispatcher.task
-        if task and self.pose:
+        if self.pose is None or (bump and task is None):
+            return
+        if task:
             task.touch(self.pose, reason)
-            self._senses.store.mark(contact_marks(self.pose, bearing, self.parameters.robot_radius),
-                                    Source.TOUCH)
+        marks = contact_marks(self.pose, bearing, self.parameters.robot_radius)
+        self._senses.store.mark(marks, Source.TOUCH if bump else Source.CLIFF)
 
     def report_backup_limit(self) -> None:
         """Take the base's word that it will reverse no further."""
@@ -233,15 +246,21 @@ class Navigator:
         """Treat a disc in the room frame as an obstacle, unseen, until the pose jumps."""
         self._senses.store.mark(centre + radius * RIM, Source.FIXTURE)
 
-    def forget(self, carried: bool = False, *, beyond: float | None = None) -> None:
-        """Drop what was seen or touched; if the robot was `carried`, what is kept out too.
+    def forget(self, carried: bool = False, *, beyond: float | None = None,
+               keep_cliffs: bool = False) -> None:
+        """Drop what was seen or touched. This is an operator's call, so cliffs go too.
 
+        If the robot was `carried`, drop what is kept out as well, but keep the cliffs.
         With `beyond` (m), drop only the returns that are further off and out of sight.
         """
-        if beyond is None:
-            self._senses.forget(fixtures=carried)
-        else:
+        if beyond is not None:
             self._forget_unseen(beyond, IN_SIGHT)
+            return
+        self._senses.forget(fixtures=carried)
+        if carried:
+            self._senses.store.drop_recent(Source.CLIFF, LIFTING_TIME)
+        elif not keep_cliffs:
+            self._senses.store.drop(Source.CLIFF)
 
     def _forget_unseen(self, radius: float, seconds: float) -> None:
         """Drop the returns beyond `radius` (m) not seen for `seconds`, to look at them afresh."""

@@ -8,6 +8,7 @@ from hybrid_nav_ros.driving.tasks.journey import Journey
 from hybrid_nav_ros.driving.tasks.path import Stops
 from hybrid_nav_ros.driving.tasks.task import Task
 from hybrid_nav_ros.driving.tick import Decision, Tick
+from hybrid_nav_ros.errors import LawError
 
 STARTING = Status(State.WAITING, 'starting')
 
@@ -48,9 +49,10 @@ class Dispatcher:
 
     def decide(self, task: Task, tick: Tick, hold: str | None) -> Decision:
         """Step the task, or tell it why the robot must stand."""
-        if hold:
-            return task.wait(tick, hold)
-        return task.step(tick, self._pilot)
+        try:
+            return task.wait(tick, hold) if hold else task.step(tick, self._pilot)
+        except LawError as error:
+            return Decision(State.FAILED, str(error))
 
     def conclude(self, task: Task, decision: Decision, position: complex | None) -> None:
         """Make a decision the status, and end the task if it has arrived or failed."""
@@ -68,9 +70,9 @@ class Dispatcher:
         return self._handle
 
     def _end(self, ending: Ending) -> None:
-        failed = ending.cause is Cause.FINISHED and not ending.arrived
-        gave_up = failed and self.task is self.journey
-        self.journey.end(ending.status.reason if gave_up else None)
+        finished = self.task is self.journey and ending.cause is Cause.FINISHED
+        given_up = ending.status.reason if finished and not ending.arrived else None
+        self.journey.end(finished and ending.arrived, given_up)
         if self.task is not None:
             self._handle.end(ending)
         self.task = None

@@ -7,7 +7,8 @@ import numpy as np
 from hybrid_nav_ros.driving.guard import free_distances
 from hybrid_nav_ros.perception.surroundings import Mover, Surroundings
 from hybrid_nav_ros.plane import Floats, Points
-from hybrid_nav_ros.settings.groups import Margins, PeopleSettings
+from hybrid_nav_ros.settings.groups import PeopleSettings
+from hybrid_nav_ros.settings.parameters import Parameters
 
 TIMES = np.arange(0.3, 6.1, 0.4)  # s ahead: stepping clear of a bed's line takes five
 URGENCY = np.exp(-TIMES / 2.5)[:, None, None]  # a later conflict may never come about
@@ -47,7 +48,7 @@ class GivingWay:
         self._last = 0j  # the velocity chosen, as a share of the speed
 
     def choose(self, heading: complex, distance: float, speed: float, walkers: list[Mover],
-               around: Surroundings, people: PeopleSettings, margins: Margins) -> Way | None:
+               around: Surroundings, parameters: Parameters) -> Way | None:
         """Return how to give way, or None where the robot need not.
 
         `heading` is u's direction, and `distance` (m) how far that leads; 0 for a waiting robot.
@@ -55,13 +56,14 @@ class GivingWay:
         pose, velocities = around.pose, CHOICES * heading
         usual = 0 if distance else len(CHOICES) - 1
         directions = DIRECTIONS * heading
-        turning = np.abs(np.angle(directions / pose.facing)) / TURN_RATE
+        turn_rate = min(TURN_RATE, parameters.max_angular_speed)
+        turning = np.abs(np.angle(directions / pose.facing)) / turn_rate
         travels = np.maximum(TIMES[:, None] - turning, 0) * (speed * np.abs(CHOICES))
         travels[:, :: len(ANGLES)] = np.minimum(travels[:, :: len(ANGLES)], distance)
 
         def nearness(columns: slice) -> Floats:
             return _nearness(pose.position + travels[:, columns] * directions[columns], walkers,
-                             around.age + around.delay, margins.robot_radius, people)
+                             around.age + around.delay, parameters.robot_radius, parameters)
 
         if nearness(slice(usual, usual + 1))[0] < CHANGE_COST / 8:
             self._last = velocities[usual]
@@ -69,8 +71,8 @@ class GivingWay:
         # A step aside is not worth cutting into anyone's room for toes, as a route may.
         outlines = [each.outline for each in around.movers if each.standing]
         offsets = np.concatenate([around.known, *outlines]) - pose.position
-        offsets = offsets[np.abs(offsets) < speed * TIMES[-1] + margins.dilation]
-        radius = min((margins.dilation + margins.hard_radius) / 2, around.clearance - 0.01)
+        offsets = offsets[np.abs(offsets) < speed * TIMES[-1] + parameters.dilation]
+        radius = min((parameters.dilation + parameters.hard_radius) / 2, around.clearance - 0.01)
         free = free_distances(offsets, directions[:len(ANGLES)], radius)
         free[0] = math.inf  # u knows its own way round what stands
         travels[:, :-1] = np.minimum(travels[:, :-1], np.tile(free, len(SHARES)))
@@ -78,7 +80,7 @@ class GivingWay:
         lost = ((np.abs(distance - moves) - distance) / min(distance, most) if distance
                 else CHANGE_COST * np.abs(moves) / most)
         # A waiting robot passes nobody, so it takes whichever side is nearer.
-        side = SIDES[people.passing_side] if distance else 0
+        side = SIDES[parameters.passing_side] if distance else 0
         costs = (nearness(slice(None)) + CHANGE_COST * np.abs(velocities - self._last)
                  + WRONG_SIDE_COST * np.maximum(-side * DIRECTIONS.imag, 0) + lost)
         costs[1:-1][travels[-1, 1:-1] < LEAST_MOVE] = math.inf

@@ -6,22 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybrid_nav_ros.driving.among_movers import SHUFFLE, speed_among
 from hybrid_nav_ros.driving.tick import Tick
 from hybrid_nav_ros.driving.wheels import Command, within_wheel_speeds
 from hybrid_nav_ros.perception.surroundings import Surroundings
 from hybrid_nav_ros.plane import Floats, Points, Pose
 from hybrid_nav_ros.settings.groups import Margins
+from hybrid_nav_ros.settings.parameters import Parameters
 
 CREEP = 0.015  # m/s: a lower cap is a stop, since the wheels would not turn
 SLACK = 0.004  # m: the scatter of a near return
 LEAST_GAP = 0.005  # m from the body, kept even when leaving a tight spot
 SQUEEZE_SPEED = 0.1  # m/s at the hard margin: steering errors are then under a centimetre
-STRIDE_TIME = 0.12  # s: a swinging foot is as far ahead of its walker, or behind
-SAMPLE_SPACING = 0.12  # m along a walker's way: misses its nearest point by under 5 mm
-BEND_RATE = 2.0  # rad/s at which a walker may bend: with more, a stream of them cannot be crossed
-SHUFFLE = 0.14  # m/s inside someone's personal space
-SET_OFF_SPEED = 0.6  # m/s at which someone may have come nearer unseen
-MISSED_SCANS = 0.35  # s without one, after which anyone about may be doing anything
+FLOOR_SPACING = 0.01  # m between the places behind the robot that must be known to be free
+LEADING_EDGE = np.exp(1j * np.linspace(-math.pi / 2, math.pi / 2, 9))  # of a body of radius 1
 FULL_SPEED_AT = 0.75  # of the way to the safety margin, which routes cut by the last quarter
 
 
@@ -51,64 +49,34 @@ def horizon(v: float, age: float, margins: Margins) -> float:
             + v * v / (2 * margins.braking))
 
 
-def speed_among(around: Surroundings, v: float, pose: Pose, period: float, margins: Margins,
-                personal_space: float) -> float:
-    """Return v (m/s), or the highest of a few lower speeds, that is safe and polite among movers.
+def speed_over_floor(around: Surroundings, pose: Pose, age: float,
+                     parameters: Parameters) -> float:
+    """Return the speed (m/s) from which the body could stop on floor that is known to be free.
 
-    Until the robot could stand, at T = period + reaction_time + v / braking, its front half F(t)
-    must stay clear of each mover, whose position p and velocity q were seen L seconds before:
-
-        distance(F(t), p + q (t + L ± STRIDE_TIME)) > radius + σ (t + L) + s,  0 ≤ t ≤ T
-
-    s = BEND_RATE ‖q‖ (t + L)² / 2 is how far a bend could have taken them aside.
-    Above `SHUFFLE` it must also keep `personal_space` (m) from those who are sure. One who stands
-    has an outline instead of σ, unless scans have been missed; then the robot also crawls. One who
-    follows is not heeded, since slowing down would only bring them nearer.
+    `pose` faces the way that the robot moves, and will be `age` seconds old at the next tick.
     """
-    back, body, late = pose.facing.conjugate(), margins.robot_radius, around.age + around.delay
-    missed = around.age > MISSED_SCANS
-    local = [((each.position - pose.position) * back, each.velocity * back, each.radius,
-              each.uncertainty or SET_OFF_SPEED * (missed and each.sure), each.sure)
-             for each in around.movers if each.sure or each.uncertainty]
-    if missed and local:
-        v = min(v, SHUFFLE / 2)
-    for speed in (v, *(each for each in (SHUFFLE, SHUFFLE / 2) if each < v)):
-        reacting = period + margins.reaction_time
-        total = reacting + speed / margins.braking
-        travel = speed * (reacting + total) / 2
-        if all((not sigma or _clear_of(place, velocity, radius, sigma, late, total, travel, body))
-               and (speed <= SHUFFLE or not sure or _clear_of(
-                   place, velocity, radius + personal_space + SET_OFF_SPEED * late, 0, late, total,
-                   0, body))
-               for place, velocity, radius, sigma, sure in local):
-            return speed
-    return 0.0
-
-
-def _clear_of(place: complex, velocity: complex, radius: float, sigma: float, late: float,
-              total: float, travel: float, body: float) -> bool:
-    swerve, longest = BEND_RATE * abs(velocity) / 2 * bool(sigma), total + late + STRIDE_TIME
-    if abs(place) > body + travel + radius + (abs(velocity) + sigma) * longest:
-        return True  # no bend brings them here sooner than a straight line would
-    steps = 2 + int(abs(velocity) * (total + 2 * STRIDE_TIME) / SAMPLE_SPACING)
-    for step in range(steps + 1):
-        time = (total + 2 * STRIDE_TIME) * step / steps - STRIDE_TIME
-        x, y = (there := place + velocity * (time + late)).real, abs(there.imag)
-        if x < -body:
-            continue
-        if x < -body / 2 and y < body:  # it will run into the robot's back, whatever that does
-            return True
-        # The front half sweeps a strip with a round end.
-        gap = (math.hypot(max(x - travel, 0), y) - body if x > 0
-               else math.hypot(x, max(y - body, 0)))
-        unseen = min(time + STRIDE_TIME, total) + late
-        if gap < radius + (sigma + swerve * unseen) * unseen:
-            return False
-    return True
+    delay = age + 2 * parameters.reaction_time
+    top = parameters.max_linear_speed
+    longest = top * delay + top * top / (2 * parameters.braking)
+    travels = np.arange(FLOOR_SPACING, longest + FLOOR_SPACING, FLOOR_SPACING)
+    places = pose.place(travels[:, None] + parameters.robot_radius * LEADING_EDGE)
+    free = around.floor.is_free(places.ravel(), parameters.robot_radius,
+                                parameters.allow_empty_scans).reshape(places.shape).all(axis=1)
+    if free.all():
+        return math.inf
+    return stoppable_speed(FLOOR_SPACING * int(free.argmin()), delay, parameters.braking)
 
 
 class Hindrance(Enum):
     OBSTACLE = auto()
+    UNSEEN_FLOOR = auto()  # behind a robot that reverses
+
+
+def why_held(hindrance: Hindrance | None, side: str) -> str:
+    """Put into words why the robot may not move to a side."""
+    if hindrance is Hindrance.UNSEEN_FLOOR:
+        return 'the LiDAR has not seen the floor behind, and the robot has not just driven on it'
+    return f'an obstacle is too close {side}'
 
 
 class Allowed(NamedTuple):
@@ -120,7 +88,8 @@ class Allowed(NamedTuple):
 class Guard:
     """Works on raw returns, never on fitted discs. Turning on the spot is always allowed.
 
-    A reversing robot is taken for one that drives forwards, turned about.
+    A reversing robot is taken for one that drives forwards, turned about. The LiDAR may not see
+    that way, so it must also keep to floor that is known to be free.
     """
 
     def __init__(self) -> None:
@@ -142,6 +111,8 @@ class Guard:
         among_returns = self.speed_limit(forward, pose, around.near, age, parameters)
         if among_returns < limit:
             limit, hindrance = among_returns, Hindrance.OBSTACLE
+        if reversing and (over_floor := speed_over_floor(around, pose, age, parameters)) < limit:
+            limit, hindrance = over_floor, Hindrance.UNSEEN_FLOOR
         for_movers = False
         if around.movers and limit:
             among_movers = speed_among(around, limit, pose, period, parameters,

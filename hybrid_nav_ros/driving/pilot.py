@@ -75,5 +75,4 @@ class Pilot:
         if not movers:
             return None
         distance = abs(u or 0) / parameters.gamma
-        return self._giving_way.choose(heading, distance, speed, movers, around,
-                                       people=parameters, margins=parameters)
+        return self._giving_way.choose(heading, distance, speed, movers, around, parameters)

@@ -19,7 +19,7 @@ class Snapshot(NamedTuple):
     warnings: tuple[str, ...]  # that do not stop the robot
     room: Pose  # the room frame, in the odometry frame
     drift: Drift
-    skipped: tuple[int, ...]  # the indices of the last order's goals that were covered
+    skipped: tuple[int, ...]  # the indices of the last order's goals that it did not go to
     jumps: int  # how often the odometry has begun afresh
     skew: str | None  # the one of the `warnings` that is about the clocks
     ending: Ending | None  # of the last order, once it is over

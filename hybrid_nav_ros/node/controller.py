@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
+from std_srvs.srv import Trigger
+
 from hybrid_nav_ros.navigator import Navigator, Parameters, State, Status
 from hybrid_nav_ros.node.arguments import Source, read_sources
 from hybrid_nav_ros.node.display import Display
@@ -50,6 +52,7 @@ class ControllerNode(PacedNode):
         self._hazards = hazards and hazards.Hazards(self, navigator)
         self._docking = docking and docking.Docking(self, navigator)
         self._home = Home(self, navigator, self._goals, self._docking)
+        self.create_service(Trigger, '~/forget', self._on_forget)
         self._sensors = sensors = SensorInput(self, navigator, frames)
         nav2 = self._optional('nav2.servers', "navigate_to_pose is off, like all of Nav2's calls")
         self._nav2 = nav2 and nav2.Nav2Calls(self, navigator, self._goals, frames,
@@ -190,6 +193,12 @@ class ControllerNode(PacedNode):
         self._room.choose_name(new.room_frame)
         if new.cmd_vel_type != old.cmd_vel_type:
             self._output.choose_type(new.cmd_vel_type)
+
+    def _on_forget(self, _: Any, response: Any) -> Any:
+        self._navigator.forget()
+        response.success = True
+        response.message = 'forgot what was seen or touched, and the cliffs'
+        return response
 
     def _optional(self, module: str, consequence: str) -> Any:
         try:

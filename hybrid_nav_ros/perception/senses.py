@@ -5,6 +5,7 @@ import numpy as np
 
 from hybrid_nav_ros.perception.discs import Discs
 from hybrid_nav_ros.perception.figures import off_robot
+from hybrid_nav_ros.perception.floor import Trail
 from hybrid_nav_ros.perception.glass import Glass
 from hybrid_nav_ros.perception.grid import LETHAL
 from hybrid_nav_ros.perception.mapped import Mapped
@@ -97,12 +98,14 @@ class Senses:
         self.store.drop(Source.SCAN, Source.GLASS, *marks)
         self._scenery, self._tracker = Scenery(self.store, self._true_discs), Tracker(self.store)
         self._view: View | None = None
+        self._trail = Trail()
         self._glass = Glass(self.store)
         self.map.restore()
 
     def _digest(self, view: View, parameters: Parameters) -> Match:
         view, learnt = self._attachments.remove(view, parameters.robot_radius)
         view, too_close = view.less_too_close()
+        self._trail.add(view)
         view, match = self._locate(view, parameters.scan_matching)
         if match.slipping:  # beside a slipping robot, all seems to move with it
             self._attachments = Attachments()
@@ -165,7 +168,7 @@ class Senses:
             disc_ids=scenery.tracker.ids, map=self.map.drawn, mask=self.mask.drawn,
             grid_version=self.map.version + self.mask.version, movers=(*movers, *scenery.figures),
             hemmed_in=self._attachments.suspected, revision=self.store.version,
-            unchecked=self.matcher.unchecked)
+            unchecked=self.matcher.unchecked, floor=self._trail.floor(self.odometry_frame))
 
 
 def _with_marks(stored: np.ndarray,

@@ -72,6 +72,12 @@ class Store:
     def drop(self, *sources: Source) -> None:
         self._keep(self._entries.compress(~np.isin(self._entries['source'], sources)))
 
+    def drop_recent(self, source: Source, seconds: float) -> None:
+        """Drop the marks of one source that were made this lately."""
+        entries = self._entries
+        self._keep(entries.compress((entries['source'] != source.value)
+                                    | (entries['seen'] < self._time - seconds)))
+
     def drop_unseen(self, seconds: float, where: Callable[[Points], Mask]) -> None:
         """Drop the returns in some places that have not been seen for so long."""
         entries = self._entries

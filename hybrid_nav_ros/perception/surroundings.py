@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_nav_ros.perception.discs import NO_DISCS, Discs
+from hybrid_nav_ros.perception.floor import Floor
 from hybrid_nav_ros.perception.mapped import Drawn
 from hybrid_nav_ros.plane import NO_POINTS, RIM, Indices, Mask, Points, Pose
 
@@ -35,6 +36,7 @@ class Source(IntEnum):
     ZONE = 4  # of the keep-out mask
     PERSON = 5  # the outline of someone who has stopped
     TOES = 6  # room for the feet of what looks like someone, which leaves every gap open
+    CLIFF = 7  # that the base has met
 
 
 class Drift(NamedTuple):
@@ -74,3 +76,4 @@ class Surroundings(NamedTuple):
     mask: Drawn = Drawn()  # the keep-out mask, whose points are among `known` too
     grid_version: int = 0  # changes with the map or the keep-out mask
     movers: tuple[Mover, ...] = ()
+    floor: Floor = Floor()  # where the robot may reverse

@@ -17,7 +17,7 @@ SOLID_RADIUS = 0.45  # m: a larger arc could be the back of a booth with the goa
 # Rings that fill the unit disc, closer together near the middle.
 SHIFTS = np.outer(np.linspace(0.15, 1, 24) ** 2, np.exp(2j * np.pi * np.arange(24) / 24)).ravel()
 CAUSES = {Source.FIXTURE: 'the dock', Source.ZONE: 'a keep-out zone',
-          Source.TOES: 'what may be a person'}
+          Source.TOES: 'what may be a person', Source.CLIFF: 'a cliff'}
 OBSTACLE = 'an obstacle'
 
 

@@ -2,13 +2,8 @@
 import numpy as np
 import pytest
 
-from hybrid_nav_ros.driving.guard import (
-    Guard,
-    free_distances,
-    horizon,
-    speed_among,
-    squeeze_speed,
-)
+from hybrid_nav_ros.driving.among_movers import speed_among
+from hybrid_nav_ros.driving.guard import Guard, free_distances, horizon, squeeze_speed
 from hybrid_nav_ros.navigator import Command, Parameters, Pose
 from hybrid_nav_ros.perception.surroundings import Mover, Surroundings
 
@@ -112,16 +107,29 @@ def among(movers, late, personal_space=0.0):
     return speed_among(around, 0.3, HOME, 0.05, DEFAULTS, personal_space)
 
 
+def is_following(place, velocity, late, stopping_time):
+    """Step a walker from where it was seen: is it behind the robot, or does it meet its tail?"""
+    tail = -0.17
+    if max(place.real, (place + velocity * (late - 0.12)).real) >= tail:
+        return False
+    way = place + velocity * np.linspace(0, late + stopping_time + 0.12, 2000)
+    level = way[way.real >= tail]
+    return not len(level) or abs(level[0].imag) < 0.17
+
+
 def test_no_walker_within_the_assumptions_is_struck():
     """Each walker is off its estimate by the whole uncertainty, in the worst direction."""
-    random, allowed = np.random.default_rng(0), 0
-    for _ in range(1500):
+    random, allowed, following = np.random.default_rng(0), 0, 0
+    for _ in range(3000):
         place, velocity = (size * np.exp(1j * random.uniform(-np.pi, np.pi))
                            for size in random.uniform([0.5, 0], [2, 1.6]))
         sigma, late = random.uniform(0, [0.7, 0.8])
         speed = among([Mover(place, velocity, 0.3, sigma)], late)
-        behind = (place + velocity * (late + np.array([-0.12, 0.82]))).real.min() < -0.08
-        if not speed or behind:
+        if is_following(place, velocity, late, 0.2 + 0.3 / 0.6):
+            assert speed == 0.3
+            following += 1
+            continue
+        if not speed or is_following(place, velocity, late, 0.2 + speed / 0.6):
             continue
         allowed += 1
         times = np.arange(0, 0.2 + speed / 0.6, 0.01)
@@ -131,7 +139,13 @@ def test_no_walker_within_the_assumptions_is_struck():
             walker = place + velocity * (times + late + stride)
             gaps = np.abs(front - walker[:, None]).min(axis=1) - sigma * (times + late)
             assert gaps.min() > 0.3 - 0.015
-    assert allowed > 300
+    assert allowed > 900
+    assert following > 500
+
+
+def test_someone_who_was_seen_ahead_never_counts_as_following():
+    """By its estimate this walker is already past, but it may be slower than that."""
+    assert among([Mover(0.6 + 0.1j, -1.3 + 0j, 0.3, 0.5)], 0.7) == 0
 
 
 def test_someone_close_behind_or_walking_off_is_no_reason_to_stop():

@@ -174,7 +174,7 @@ def test_bump_and_dock_are_kept_clear_of():
     run.navigator.keep_out(2.2 + 0j, 0.15)
     watch(run, until=2)
     bumped = run.simulation.base.pose.compose(Pose(0.3, 0, 0)).position
-    run.navigator.report_contact(0.0, 'bumped')
+    run.navigator.report_contact(0.0, 'bumped', bump=True)
     assert watch(run, until=2.5)[-1][2].reason == 'bumped'
     path = arrive(run).path @ [1, 1j]
     assert np.abs(path - 2.2).min() > 0.4

@@ -102,6 +102,16 @@ def test_speed_limit_outlives_new_parameters_until_it_is_lifted():
     arrive(run)
 
 
+@pytest.mark.parametrize('share, most', [(0.5, 0.95), (0.2, 0.38), (0.01, 0.3)])
+def test_speed_limit_slows_turning_by_the_same_share(share, most):
+    run = start({'start': [0, 0, 3], 'goal': [0.5, 0], 'polygons': [ROOM]}, goal=[0.5, 0, 3])
+    run.navigator.limit_speed(share * 0.306)
+    rows = watch(run)
+    assert max(abs(command.w) for _, command, _ in rows) == pytest.approx(most)
+    assert 'blocked' not in {status.state for _, _, status in rows}
+    arrive(run)
+
+
 def test_smoothing_keeps_the_ends_the_shape_and_the_margin():
     navigator = idle(box(1, -1, 2, 0.7)).navigator
     path = np.array([0, 0.7 + 0j, 0.7 + 1j, 3 + 1j])

@@ -2,6 +2,7 @@
 import math
 
 from hybrid_nav_ros.driving.goal import Goal
+from hybrid_nav_ros.driving.guard import why_held
 from hybrid_nav_ros.driving.pilot import Pilot
 from hybrid_nav_ros.driving.status import State
 from hybrid_nav_ros.driving.tasks.task import Task
@@ -35,7 +36,7 @@ class Assist(Task):
             return Decision(State.WAITING, 'no command from the operator')
         if is_in_zone(tick.around):  # The zone's edge would keep the robot in.
             tick = tick._replace(around=without_zones(tick.around))
-        command = pilot.obey(self._wanted, tick).command
-        if self._wanted.v and tick.elapsed and not command.v:
-            return Decision(State.BLOCKED, 'an obstacle is too close that way', command)
-        return Decision(State.DRIVING, 'following the operator', command)
+        move = pilot.obey(self._wanted, tick)
+        if self._wanted.v and tick.elapsed and not move.command.v:
+            return Decision(State.BLOCKED, why_held(move.hindrance, 'that way'), move.command)
+        return Decision(State.DRIVING, 'following the operator', move.command)

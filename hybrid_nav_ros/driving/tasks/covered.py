@@ -1,4 +1,5 @@
 """Which poses of a path cannot be visited, and how that is reported."""
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
@@ -42,13 +43,14 @@ def buried(stops: Points, came_from: complex, cut_off: bool, around: Surrounding
     return int(along.searchsorted(crossings[0] * along[len(stops) - 1] / (len(line) - 1), 'right'))
 
 
-def report(skipped: tuple[int, ...]) -> str:
+def report(skipped: Sequence[int], why: str) -> str:
     """Name the skipped goals, counting from 1."""
     runs = [[index + 1 for _, index in run]
             for _, run in groupby(enumerate(skipped), lambda pair: pair[1] - pair[0])]
     names = [f'{run[0]} to {run[-1]}' if len(run) > 1 else f'{run[0]}' for run in runs[:MOST_RUNS]]
-    return (f'skipped waypoint{"s" * (len(skipped) > 1)} {", ".join(names)}'
-            f'{" and more" * (len(runs) > MOST_RUNS)}: covered')
+    noun = 'waypoints' if len(skipped) > 1 else 'waypoint'
+    more = ' and more' if len(runs) > MOST_RUNS else ''
+    return f'skipped {noun} {", ".join(names)}{more}: {why}'
 
 
 def _clearance(places: Points, around: Surroundings, reach: float) -> Clearance:

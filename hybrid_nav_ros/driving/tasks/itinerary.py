@@ -1,30 +1,42 @@
-"""The goals that are left, and whether a new one is the old one again."""
-import math
+"""The stops that are left, and how a new order carries on from the last."""
+import copy
 from collections.abc import Sequence
+from enum import Enum, auto
+from typing import NamedTuple
 
 from hybrid_nav_ros.driving.goal import Goal
 from hybrid_nav_ros.driving.tasks.path import Stops
+from hybrid_nav_ros.driving.tasks.stream import Stream
 from hybrid_nav_ros.plane import ORIGIN, Points, Pose
 from hybrid_nav_ros.settings import values
 
-NEARBY = 0.5  # m: a goal this near the last is the same one, as a walker's is a moment later
-STREAM_GAP = 1.5  # s: goals that come more often are one stream, not separate orders
+RESUME_RANGE = 1.0  # m from where it left a path, within which the robot takes it up there again
+
+
+class Stage(Enum):
+    ORDERED = auto()  # The stops wait for the next tick, which knows where the robot is.
+    UNDER_WAY = auto()
+    ENDED = auto()
+
+
+class Progress(NamedTuple):
+    """How far the robot had got with some stops, in case they are sent again."""
+
+    stops: Stops
+    in_odometry: bool
 
 
 class Itinerary:
-    """A stream of nearby goals is one goal, which glides from each place to the next."""
-
     def __init__(self) -> None:
         self.stops = Stops(())  # in their own frame
-        self.relative = False  # they wait for a pose to be placed by
+        self.relative = False  # They wait for a pose to be placed by.
         self.in_odometry = False
+        self._stage = Stage.ENDED
         self._frame = ORIGIN  # their own, in the room frame
         self._goals: tuple[Goal, ...] | None = ()  # None until asked for, since they may be many
-        self._fresh = self._ended = False
-        self._last = self._glide_from = complex(math.inf)  # of the first goal
-        self._ordered_at = -math.inf
-        self._gap = math.inf  # s between the last two orders
-        self._given_up: tuple[complex, str] | None = None
+        self._stream = Stream()
+        self._progress: Progress | None = None  # with the last stops that were left unfinished
+        self._has_stood = False  # between those stops and these
 
     @property
     def goals(self) -> tuple[Goal, ...]:
@@ -33,76 +45,102 @@ class Itinerary:
             self._goals = self.stops.goals_left(self._frame)
         return self._goals
 
-    def ahead(self, count: int) -> Points:
-        """Return the next stops, in the room frame."""
-        return self._frame.place(self.stops.ahead[:count])
-
     @property
     def next(self) -> complex:
         return self._frame.place(self.stops.ahead.item(0))
 
+    @property
+    def refusal(self) -> str | None:
+        return self._stream.refusal
+
+    def ahead(self, count: int) -> Points:
+        """Return the next stops, in the room frame."""
+        return self._frame.place(self.stops.ahead[:count])
+
     def order(self, stops: Stops, relative: bool, in_odometry: bool, now: float) -> None:
-        if not self._fresh:
-            self._glide_from = self._glided(now)
-            self._gap, self._ordered_at = now - self._ordered_at, now
-        self.stops, self.relative, self.in_odometry = stops, relative, in_odometry and not relative
-        self._frame, self._goals, self._fresh = ORIGIN, None, True
+        if self._stage is not Stage.ORDERED:
+            self._stream.note_order(now)
+        self._note_progress()
+        self.stops = stops
+        self.relative = relative
+        self.in_odometry = in_odometry and not relative
+        self._stage = Stage.ORDERED
+        self._frame = ORIGIN
+        self._goals = None
 
     def correct(self, goals: Sequence[Goal]) -> None:
-        if len(goals) == self.stops.goal_count - self.stops.visited and all(
-                abs(goal.position) + abs(goal.yaw or 0) < values.LARGEST for goal in goals):
+        """Take new places for the goals that are left. Unusable ones are ignored."""
+        usable = all(abs(goal.position) + abs(goal.yaw or 0) < values.LARGEST for goal in goals)
+        if usable and len(goals) == self.stops.goal_count - self.stops.visited:
             self.stops.move(goals)
             self._goals = None
 
     def follow(self, odometry_frame: Pose) -> None:
         """Move the goals that are fixed in the odometry frame along with it."""
         if self.in_odometry and odometry_frame != self._frame:
-            self._frame, self._goals = odometry_frame, None
+            self._frame = odometry_frame
+            self._goals = None
 
     def settle(self, pose: Pose, bearing_error: float) -> bool:
-        """Place new goals, and tell whether they begin another trip than the last."""
+        """Take up any new order, and tell whether it begins another trip than the last."""
+        if self._stage is not Stage.ORDERED:
+            self._stream.follow(self.next)
+            return False
         if self.relative:
-            places = self.stops.goals_left(pose._replace(yaw=pose.yaw + bearing_error))
-            self.correct([place._replace(yaw=goal.yaw)
-                          for place, goal in zip(places, self.stops.goals_left(pose))])
-            self.relative = False
-        if self._fresh:
-            self.stops.join(self._frame.inverse().place(pose.position))
-            self._goals = None
-        first = self.next
-        another = self._fresh and (abs(first - self._last) > NEARBY
-                                   or (self._ended and self._gap > STREAM_GAP))
-        if self._fresh and (another or self._gap > STREAM_GAP):
-            self._glide_from, self._gap, self._given_up = first, math.inf, None
-        self._last, self._fresh, self._ended = first, False, False
+            self._place(pose, bearing_error)
+        else:
+            self._find_first_stop(self._frame.inverse().place(pose.position))
+        another = self._stream.take_order(self.next, after_ending=self._has_stood)
+        self._stage = Stage.UNDER_WAY
+        self._goals = None
+        self._progress = None
+        self._has_stood = False
         return another
-
-    def refusal(self) -> str | None:
-        """Return why the goal was given up, while its stream goes on and it has not moved away."""
-        if self._given_up and abs(self._given_up[0] - self._last) <= NEARBY:
-            return self._given_up[1]
-        return None
 
     def first(self, now: float) -> tuple[Goal, float]:
         """Return the goal to steer at, and how far (m) it still has to glide."""
-        place, yaw = self._glided(now), self.stops.yaw
-        return (Goal(place.real, place.imag, None if yaw is None else yaw + self._frame.yaw),
-                abs(self._last - place))
+        place, yaw = self._stream.glided(now), self.stops.yaw
+        goal = Goal(place.real, place.imag, None if yaw is None else yaw + self._frame.yaw)
+        return goal, abs(self._stream.place - place)
 
-    def advance(self, count: int = 1, skipped: bool = False) -> None:
+    def advance(self, count: int = 1, covered: bool = False) -> None:
         visited = self.stops.visited
-        self.stops.advance(count, skipped)
-        self._gap, self._last = math.inf, self.next
-        self._goals = self._goals and self._goals[self.stops.visited - visited:]
+        self.stops.advance(count, covered)
+        self._stream.jump_to(self.next)
+        if self._goals:
+            self._goals = self._goals[self.stops.visited - visited:]
 
-    def end(self, given_up: str | None = None) -> None:
+    def end(self, arrived: bool, given_up: str | None) -> None:
+        """Drop the stops. `given_up` is the reason, if the robot could not get there."""
+        if not arrived:
+            self._note_progress()
+        self._stream.end(given_up)
         self.stops.advance(len(self.stops.ahead))
-        self._goals, self.relative, self._ended = (), False, True
-        if given_up is None or not self.refusal():
-            self._given_up = (self._last, given_up) if given_up else None
+        self.relative = False
+        self._stage = Stage.ENDED
+        self._goals = ()
+        self._has_stood = True
 
-    def _glided(self, now: float) -> complex:
-        if not now - self._ordered_at < self._gap <= STREAM_GAP:
-            return self._last
-        return self._glide_from + (self._last - self._glide_from) * (
-            now - self._ordered_at) / self._gap
+    def _note_progress(self) -> None:
+        if self._stage is Stage.UNDER_WAY:
+            self._progress = Progress(copy.copy(self.stops), self.in_odometry)
+
+    def _place(self, pose: Pose, bearing_error: float) -> None:
+        """Put goals that are relative to the robot in the room frame."""
+        places = self.stops.goals_left(pose._replace(yaw=pose.yaw + bearing_error))
+        headings = self.stops.goals_left(pose)
+        self.correct([place._replace(yaw=goal.yaw) for place, goal in zip(places, headings)])
+        self.relative = False
+
+    def _find_first_stop(self, position: complex) -> None:
+        """Go on where the same stops were left, or else join them. All is in their own frame."""
+        stops, progress = self.stops, self._progress
+        if not (progress and progress.in_odometry == self.in_odometry
+                and stops.is_like(progress.stops, position)):
+            stops.join(position)
+        elif not self._has_stood:
+            stops.take_over_from(progress.stops)
+        elif stops.on_line and abs(progress.stops.ahead[0] - position) < RESUME_RANGE:
+            stops.resume(progress.stops)
+        else:
+            stops.join(position)

@@ -65,9 +65,9 @@ class Journey(Task):
     def order(self, stops: Stops, relative: bool, in_odometry: bool, now: float) -> None:
         self.itinerary.order(stops, relative, in_odometry, now)
 
-    def end(self, given_up: str | None = None) -> None:
+    def end(self, arrived: bool, given_up: str | None) -> None:
         """Drop the stops. `given_up` is the reason, if the robot could not get there."""
-        self.itinerary.end(given_up)
+        self.itinerary.end(arrived, given_up)
         self._trip = None
         self._leaving_zone = None
 
@@ -119,7 +119,7 @@ class Journey(Task):
             self._crossed_map = False
             self._came_from = tick.around.measured.position
             self._on_new_trip()
-        refusal = self.itinerary.refusal()
+        refusal = self.itinerary.refusal
         return Decision(State.FAILED, refusal) if refusal else None
 
     def _leave_zone(self, tick: Tick, pilot: Pilot) -> Decision | None:
@@ -149,7 +149,7 @@ class Journey(Task):
         count = self._count_covered(tick)
         if not count:
             return False
-        self.itinerary.advance(count, skipped=True)
+        self.itinerary.advance(count, covered=True)
         # A trip that has a route is kept, so that the robot stays on its side of the obstacle.
         if self._trip and self._trip.cut_off:
             self._trip = None
@@ -171,8 +171,12 @@ class Journey(Task):
         return 0
 
     def _skips(self) -> tuple[str, ...]:
-        skipped = self.itinerary.stops.skipped
-        return (covered.report(skipped),) if skipped else ()
+        stops, reports = self.itinerary.stops, []
+        if stops.left_out:
+            reports.append(covered.report(range(stops.left_out), 'the robot began further along'))
+        if stops.covered:
+            reports.append(covered.report(stops.covered, 'covered'))
+        return tuple(reports)
 
     def _explained(self, decision: Decision, target: Target, tick: Tick) -> Decision:
         """Add to an ending's reason what only the journey knows."""

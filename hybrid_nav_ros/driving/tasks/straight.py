@@ -3,6 +3,7 @@ import math
 
 from hybrid_nav_ros.driving.contact import StallWatch
 from hybrid_nav_ros.driving.goal import Goal
+from hybrid_nav_ros.driving.guard import why_held
 from hybrid_nav_ros.driving.pilot import Pilot
 from hybrid_nav_ros.driving.status import State
 from hybrid_nav_ros.driving.tasks.task import Task
@@ -28,6 +29,7 @@ class Straight(Task):
         self._start: Pose | None = None
         self._stall_watch = StallWatch(ORIGIN)
         self._held = 0.0  # s
+        self._held_by = ''
         self._failure = ''
 
     @property
@@ -59,7 +61,7 @@ class Straight(Task):
         if stall and not self._failure:
             self._failure = stall.reason if self._sign > 0 else REVERSING_STALLED
         if self._held > limits.stall_timeout:
-            self._failure = f'an obstacle is too close {self._side}'
+            self._failure = self._held_by
         if self._failure:
             return Decision(State.FAILED, f'stopped {left:.2f} m short: {self._failure}')
         # Commands go by where the robot will be, but only the odometry can confirm the end.
@@ -67,13 +69,11 @@ class Straight(Task):
             return Decision(State.DRIVING, 'on the way', STOP)
         speed = min(self._speed, math.sqrt(limits.max_acceleration * left))
         error = wrap(self._start.yaw - around.pose.yaw)
-        command = pilot.obey(Command(self._sign * speed, turn_rate(error, limits)), tick).command
-        if command.v or not tick.elapsed:
+        move = pilot.obey(Command(self._sign * speed, turn_rate(error, limits)), tick)
+        if move.command.v or not tick.elapsed:
             self._held = 0.0
-            return Decision(State.DRIVING, 'on the way' if self._sign > 0 else 'reversing', command)
+            doing = 'on the way' if self._sign > 0 else 'reversing'
+            return Decision(State.DRIVING, doing, move.command)
         self._held += tick.elapsed
-        return Decision(State.BLOCKED, f'an obstacle is too close {self._side}')
-
-    @property
-    def _side(self) -> str:
-        return 'ahead' if self._sign > 0 else 'behind'
+        self._held_by = why_held(move.hindrance, 'ahead' if self._sign > 0 else 'behind')
+        return Decision(State.BLOCKED, self._held_by)

@@ -8,7 +8,7 @@ from hybrid_nav_ros.settings.parameters import Parameters
 
 HEADWAY = 0.3  # m along the way: more than shuffling on the spot gives
 MAX_TOUCHES = 8  # without headway: enough to feel the way round a chair's base
-STUCK_AFTER = 10.0  # s about one place: a half turn takes 6 at the gentlest settings
+STUCK_AFTER = 10.0  # s about one place: a half turn takes 6 at the gentlest gains
 STUCK_RADIUS = 0.1  # m that count as one place
 TRACK_WIDTH = 0.5  # m: passes this close together are the same way
 RETRACE_LIMIT = 4.0  # m driven a third time; exploring a dead end takes one pass each way
@@ -106,7 +106,9 @@ class Patience:
 
     def is_stuck(self, parameters: Parameters) -> bool:
         """Tell whether the robot has tried to leave one place for longer than any turn takes."""
-        return self._lingering > STUCK_AFTER + parameters.stall_timeout
+        slowest = (math.tau / parameters.max_angular_speed
+                   + STUCK_RADIUS / parameters.max_linear_speed)
+        return self._lingering > max(STUCK_AFTER, slowest) + parameters.stall_timeout
 
     def count_touch(self) -> None:
         self._effort.touches += 1

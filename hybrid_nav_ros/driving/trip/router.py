@@ -25,8 +25,7 @@ from hybrid_nav_ros.planning.search import Request
 from hybrid_nav_ros.settings.groups import Margins
 
 INSIST_FOR = 4.0  # s on a forced detour: long enough to get past what stopped the law
-SHIFTED_TOLERANCE = 0.015  # m, for a place that stands in for a goal by a wall
-CHASE_RANGE = 0.5  # m: this near, speed depends on the goal, so a moving one is read each tick
+CHASE_RANGE = 0.6  # m: this near, the robot slows or stops, so a moving goal is read each tick
 WAIT_TOLERANCE = 0.06  # m from the end of a route to where the robot is to wait
 STAND_OFF = 0.9  # m beyond the dilation at which a law with no detours waits for a taken goal
 LAST_NODES = 4  # of a route: over these, the straight distance is the better measure
@@ -58,12 +57,11 @@ class Router:
         route = self._detour.route
         return route.ahead if route else NO_POINTS
 
-    def is_at_goal(self, position: complex, tolerance: float) -> bool:
-        """Tell whether a position is at the goal, or at the place that stands in for it."""
-        if abs(self._goal - position) <= tolerance:
-            return True
-        stand_in = self.landing.target
-        return stand_in != self._goal and abs(stand_in - position) <= SHIFTED_TOLERANCE
+    def stand_in(self, goal: complex) -> complex | None:
+        """Return where the robot is to stop instead, if this goal has been found too cramped."""
+        if goal == self._goal and self.landing.target != goal:
+            return self.landing.target
+        return None
 
     def distance_left(self, position: complex) -> float:
         """Return the length (m) of the way to the goal, or to where the robot is to wait."""

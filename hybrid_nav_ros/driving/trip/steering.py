@@ -8,7 +8,6 @@ from hybrid_nav_ros.driving.tick import Tick
 from hybrid_nav_ros.driving.trip.router import Guidance, Router
 from hybrid_nav_ros.law.hybrid import HybridController
 from hybrid_nav_ros.law.regions import Manoeuvre
-from hybrid_nav_ros.law.registry import CONTROLLERS
 from hybrid_nav_ros.law.scene import Scene
 from hybrid_nav_ros.plane import to_rows
 from hybrid_nav_ros.settings.parameters import Parameters
@@ -23,7 +22,7 @@ class Steering:
     def __init__(self, parameters: Parameters) -> None:
         self.u = 0j  # m/s, as last given
         self._parameters = parameters
-        self._law = CONTROLLERS[parameters.controller](parameters.gains)
+        self._law = parameters.make_law()
         self._scene: tuple[Guidance, Scene] | None = None
 
     @property
@@ -41,8 +40,9 @@ class Steering:
     def configure(self, parameters: Parameters) -> None:
         if parameters is self._parameters:
             return
-        if parameters.controller != self._parameters.controller:
-            self._law = CONTROLLERS[parameters.controller](parameters.gains)
+        old = self._parameters
+        if (parameters.controller, parameters.law_file) != (old.controller, old.law_file):
+            self._law = parameters.make_law()
         self._parameters = parameters
         self._law.gains = parameters.gains
 

@@ -29,6 +29,9 @@ TEST_TIME = 10.0  # s after which a test turn is given up
 TEST_GAP = 20.0  # s from the start of one test turn to the next
 STEP_ASIDE = 2.0  # m: giving way takes the robot no further
 UNDER_WAY = 0.02  # m/s: a slower robot is said to be turning
+STAND_IN_TOLERANCE = 0.015  # m from a place that stands in for a goal by a wall
+TURN_SHIFT = 0.05  # m that a turn on the spot may shift the pose, by slip or a localisation
+TURN_SHARE = 0.4  # of the tolerance that is kept in hand for that, at most
 NEAR_ENOUGH = 1.5  # times goal_tolerance: stopping short by less is not worth reporting
 MAX_RECOVERIES = 32767  # what Nav2's feedback holds
 
@@ -60,7 +63,6 @@ class Trip:
         self._retreat_to = 0j  # for RETREAT
         self._test_yaw = 0.0  # rad, for TEST_TURN to reach
         self._last_test = -math.inf  # s
-        self._reached = complex(math.inf)
 
     @property
     def mode(self) -> Mode:
@@ -170,17 +172,27 @@ class Trip:
 
     def _check_arrival(self, tick: Tick, target: Target) -> None:
         """Commands go by where the robot will be, but only the odometry can confirm an arrival."""
-        around, router = tick.around, self._router
-        will_be_there = router.is_at_goal(around.pose.position, target.tolerance)
-        is_there = not target.final or router.is_at_goal(around.measured.position, target.tolerance)
-        if will_be_there and is_there:
-            self._reached = target.goal.position
-        if abs(self._reached - target.goal.position) <= target.tolerance:
-            self._on(Event.AT_GOAL)
-        elif will_be_there:
+        if not self._is_at_goal(tick.around.pose.position, tick, target):
+            self._on(Event.AWAY_FROM_GOAL)
+        elif target.final and not self._is_at_goal(tick.around.measured.position, tick, target):
             self._on(Event.ABOUT_TO_ARRIVE)
         else:
-            self._on(Event.AWAY_FROM_GOAL)
+            self._on(Event.AT_GOAL)
+
+    def _is_at_goal(self, position: complex, tick: Tick, target: Target) -> bool:
+        """Tell whether a position is at the goal, or at the place that stands in for it.
+
+        A turn shifts the pose a little. So a robot that has one to make drives well into the
+        tolerance, and is not sent round again by that alone.
+        """
+        goal, tolerance = target.goal, target.tolerance
+        if goal.yaw is not None and tick.last.v > 0:
+            tolerance -= min(TURN_SHARE * tolerance, TURN_SHIFT)
+        if abs(goal.position - position) <= tolerance:
+            return True
+        stand_in = self._router.stand_in(goal.position)
+        slack = STAND_IN_TOLERANCE if self.phase in TRAVELLING else STAND_IN_TOLERANCE + TURN_SHIFT
+        return stand_in is not None and abs(stand_in - position) <= slack
 
     def _check_test_turn(self, tick: Tick) -> None:
         yaw = tick.around.pose.yaw
@@ -245,13 +257,11 @@ class Trip:
                 return Decision(State.DRIVING, 'turning to the final heading',
                                 pilot.turn(to_turn, tick).command)
         self._on(Event.HEADING_MET)
-        landing = self._router.landing
         miss = abs(goal.position - around.pose.position)
-        if (landing.target == goal.position or target.tolerance == math.inf
-                or miss <= NEAR_ENOUGH * parameters.goal_tolerance):
+        if miss <= max(target.tolerance, NEAR_ENOUGH * parameters.goal_tolerance):
             return Decision(State.ARRIVED, 'goal reached')
-        return Decision(State.ARRIVED,
-                        f'as near as {landing.cause} allows: {miss:.2f} m from the goal')
+        cause = self._router.landing.cause
+        return Decision(State.ARRIVED, f'as near as {cause} allows: {miss:.2f} m from the goal')
 
     # Getting nowhere
 

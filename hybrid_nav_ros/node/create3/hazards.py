@@ -107,7 +107,8 @@ class Hazards:
         bearings = bearings or ([0] if kind == BUMP else ANY_CLIFF)
         what = 'bumped into something' if kind == BUMP else 'met a cliff'
         for degrees in bearings:
-            self._navigator.report_contact(math.radians(degrees), f'the base {what} ({frame})')
+            self._navigator.report_contact(math.radians(degrees), f'the base {what} ({frame})',
+                                           bump=kind == BUMP)
 
     def _check_for_lift(self, reported: bool) -> None:
         """Forget everything at a lift, and again when a report says that the robot is down."""

@@ -136,7 +136,8 @@ class Nav2Calls:
         if isinstance(request, srv.ClearCostmapExceptRegion.Request):
             self._navigator.forget(beyond=abs(request.reset_distance) / 2)  # a square's side
         else:
-            self._navigator.forget()
+            entirely = isinstance(request, srv.ClearEntireCostmap.Request)
+            self._navigator.forget(keep_cliffs=not entirely)
         return response
 
 
