@@ -39,7 +39,7 @@ from hybrid_nav_ros.settings.spec import MAX_WAYPOINTS
 __all__ = ['Command', 'Goal', 'Grid', 'Mode', 'Mover', 'Navigator', 'Odometry', 'Parameters',
            'Pose', 'Scan', 'State', 'Status']
 
-LIFTING_TIME = 1.0  # s before a lift is known, in which the cliff sensors fire one by one
+LIFTING_TIME = 3.0  # s that the base may take to tell a lift from the cliffs that it sets off
 
 
 class Navigator:
@@ -250,7 +250,9 @@ class Navigator:
                keep_cliffs: bool = False) -> None:
         """Drop what was seen or touched. This is an operator's call, so cliffs go too.
 
-        If the robot was `carried`, drop what is kept out as well, but keep the cliffs.
+        If the robot was `carried`, drop what is kept out as well, but of the cliffs only those that
+        the lift itself set off.
+
         With `beyond` (m), drop only the returns that are further off and out of sight.
         """
         if beyond is not None:

@@ -12,7 +12,7 @@ def having_met(bump=False, polygons=(ROOM,), **parameters):
     watch(run, until=3)
     run.navigator.report_contact(0.0, 'met something', bump=bump)
     edge = run.simulation.base.pose.position + 0.2
-    watch(run, until=5)
+    watch(run, until=7)
     return run, edge
 
 
@@ -25,10 +25,10 @@ def marks(run, source):
 def test_a_later_trip_keeps_off_it():
     run, edge = having_met()
     run.navigator.set_goals([Goal(3, -0.6)], frame='room')
-    path = arrive(run).path[100:] @ [1, 1j]
+    path = arrive(run).path[140:] @ [1, 1j]
     assert np.abs(path - edge).min() > 0.1
     run.navigator.set_goals([Goal(0, 0)], frame='room')
-    assert np.abs(arrive(run).path[len(path) + 100:] @ [1, 1j] - edge).min() > 0.22
+    assert np.abs(arrive(run).path[len(path) + 140:] @ [1, 1j] - edge).min() > 0.22
 
 
 def test_a_bump_is_forgotten_by_the_next_trip():
@@ -48,7 +48,7 @@ def test_one_across_a_corridor_outlasts_every_second_look_and_is_named():
 @pytest.mark.parametrize('happen, stays', [
     (lambda navigator: navigator.cancel(), True),
     (lambda navigator: navigator.spin(1), True),
-    (lambda navigator: navigator.add_odometry(Odometry(5, Pose(9, 9, 0)), 5), True),
+    (lambda navigator: navigator.add_odometry(Odometry(7, Pose(9, 9, 0)), 7), True),
     (lambda navigator: navigator.forget(carried=True), True),
     (lambda navigator: navigator.forget(beyond=0), True),
     (lambda navigator: navigator.forget(keep_cliffs=True), True),

@@ -182,6 +182,25 @@ def test_cliff_on_the_left_is_passed_on_the_right(start_rig):
     assert widest(rig) < -0.15
 
 
+def test_cliff_outlasts_the_trip_until_forget_is_called(start_rig):
+    rig, report = under_way(start_rig)
+    report((CLIFF, 'cliff_front_left'))
+    rig.until_reason('cliff_front_left')
+    report()
+
+    def strays_on_the_way_to(x):
+        began = len(rig.simulation.path)
+        rig.set(goal=[x, 0.0])
+        rig.until(lambda: abs(rig.pose.x - x) < 0.1)
+        rig.until_state('arrived')
+        return max(abs(place.imag) for place in rig.simulation.path[began:]) > 0.12
+
+    assert strays_on_the_way_to(1.2)
+    assert strays_on_the_way_to(-0.5)
+    assert rig.call(Trigger, 'forget').success
+    assert not strays_on_the_way_to(1.2)
+
+
 @pytest.mark.parametrize('sensor', ['cliff_side_right', None])
 def test_cliff_that_gazebo_does_not_name(start_rig, sensor):
     rig, report = under_way(start_rig)
