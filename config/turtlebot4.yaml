@@ -67,3 +67,4 @@
     teleop_timeout: 3.0  # s
     room_frame: room
     nav2_calls: true
+    trace: ''

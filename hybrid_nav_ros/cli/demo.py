@@ -3,6 +3,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from hybrid_nav_ros.cli import options
 from hybrid_nav_ros.settings.extras import require
 from hybrid_nav_ros.sim.plots import plot_run
 from hybrid_nav_ros.sim.scenario import load_scenario
@@ -11,6 +12,8 @@ from hybrid_nav_ros.sim.scenario import load_scenario
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('scenario', nargs='?', default='paper_arena',
                         help='a scenario file, or a shipped scenario (default paper_arena)')
+    options.add_parameter_options(parser)
+    options.add_trace_option(parser)
     parser.add_argument('--plot', type=Path, default=Path('demo.png'), metavar='IMAGE')
 
 
@@ -19,7 +22,8 @@ def run(arguments: argparse.Namespace) -> int:
     require('matplotlib')
     from hybrid_nav_ros.tools.demo import run_demo
     scenario = load_scenario(arguments.scenario)
-    result = run_demo(arguments.scenario, _show)
+    given = {**options.given_parameters(arguments), 'trace': options.trace_file(arguments)}
+    result = run_demo(arguments.scenario, given, _show)
     print(f'\n{result.summary()}')
     plot_run(scenario, result, arguments.plot)
     print(f'picture: {arguments.plot}')

@@ -1,5 +1,6 @@
 """`hybrid-nav plot`: the traces of runs, drawn over each other."""
 import argparse
+import os
 from pathlib import Path
 
 from hybrid_nav_ros.cli.options import warn
@@ -9,7 +10,7 @@ from hybrid_nav_ros.settings.documents import naming
 from hybrid_nav_ros.settings.extras import require
 from hybrid_nav_ros.tools.overlay.curves import Curves, curves_of
 from hybrid_nav_ros.tools.overlay.figure import draw_overlay
-from hybrid_nav_ros.traces.reader import read_trace
+from hybrid_nav_ros.traces.reader import MAX_BYTES, read_trace
 
 MAX_TRACES = 10  # as many as there are colours to tell apart
 SUFFIXES = ('.png', '.pdf', '.svg')
@@ -29,6 +30,8 @@ def run(arguments: argparse.Namespace) -> int:
     files = arguments.traces
     if len(files) > MAX_TRACES:
         raise ConfigError(f'there are {len(files)} traces; the limit is {MAX_TRACES}')
+    if sum(os.path.getsize(file) for file in files if os.path.isfile(file)) > MAX_BYTES:
+        raise ConfigError(f'the traces are larger than the limit of {MAX_BYTES:,} bytes in all')
     if arguments.out.suffix.lower() not in SUFFIXES:
         raise values.refusal('--out', str(arguments.out), f'a {" or ".join(SUFFIXES)} file')
     stems_differ = len({file.stem for file in files}) == len(files)

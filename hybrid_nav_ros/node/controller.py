@@ -21,6 +21,7 @@ from hybrid_nav_ros.node.rivals import Rivals
 from hybrid_nav_ros.node.room import RoomFrame
 from hybrid_nav_ros.node.ros_parameters import Settings
 from hybrid_nav_ros.node.sensors import SensorInput
+from hybrid_nav_ros.node.tracing import Tracing
 from hybrid_nav_ros.node.velocity import VelocityOutput
 from hybrid_nav_ros.settings.parameter_files import NODE_NAME
 
@@ -61,9 +62,11 @@ class ControllerNode(PacedNode):
             self._rivals.listen()
             self._offer_nav2(idle=True)
         self._output = VelocityOutput(self, navigator.parameters.cmd_vel_type)
+        # This comes last, so that a start which fails leaves an older trace where it is.
+        self._tracing = Tracing(self, navigator) if navigator.parameters.trace else None
         # Where several give a reason at once, the first is reported.
         parts = [self._rivals, self._hazards, self._output, self._goals, self._room, self._maps,
-                 self._nav2]
+                 self._nav2, self._tracing]
         self._interlocks: list[Part] = [part for part in parts if part]
 
         self._stepped_at = self._slow_at = self._kept_house_at = -math.inf
@@ -96,6 +99,8 @@ class ControllerNode(PacedNode):
                     self._docking.cancel()
         time.sleep(RESULT_WAIT if calls else 0)
         self.stop_serving(executor)
+        if self._tracing:
+            self._tracing.close()
 
     @property
     def _busy(self) -> bool:
@@ -140,7 +145,8 @@ class ControllerNode(PacedNode):
         driving = navigator.busy
         if self._sensors.moving and not (driving or self._output.zeros_left):
             hold = hold or 'someone else drives'  # So the movement is not taken for an answer.
-        self._output.send(navigator.step(self.now, hold), driving,
+        command = navigator.step(self.now, hold)
+        self._output.send(command, driving,
                           silent=bool(self._rivals.veto or (docking and docking.base_is_driving)))
 
         self._reporter.log_goal(self._frames.odom)
@@ -150,6 +156,8 @@ class ControllerNode(PacedNode):
         self._home.after_step(lifted=bool(self._hazards and self._hazards.lifted))
         if self._nav2:
             self._nav2.jobs.advance()
+        if self._tracing:
+            self._tracing.record(self.now, command)
         self._reporter.warn([*snapshot.warnings, *combined(self._interlocks).warnings],
                             snapshot.skew)
 

@@ -41,8 +41,14 @@ class Settings:
     def _set_and_explain(self, parameter_list: list[Parameter]) -> SetParametersResult:
         """Serve a request, and tell its sender too if another setting overrules the result."""
         old = self.parameters
+        emptied = [each.name for each in parameter_list if each.name in SPECS
+                   and SPECS[each.name].names_file and getattr(old, each.name) and not each.value]
         result = self._set_atomically(parameter_list)
-        if sentences := newly_overruled(old, self.parameters):
+        sentences = newly_overruled(old, self.parameters)
+        if result.successful:
+            sentences += [f'{name} stays {getattr(old, name)}: it is set only at the start'
+                          for name in emptied]
+        if sentences:
             self._warn(sentences)
             result.reason = '; '.join(sentences)
         return result
@@ -56,7 +62,8 @@ class Settings:
             # rclpy has already relabelled the parameter with the type of what was offered.
             self._node.describe_parameter(name).type = _typed(name, SPECS[name].default).type_.value
         try:
-            candidate = self.parameters.updated(ours({each.name: each.value for each in requested}))
+            candidate = self.parameters.updated_live(
+                ours({each.name: each.value for each in requested}))
             if self.on_change and not self._quiet:
                 self.on_change(self.parameters, candidate)
         except ConfigError as error:

@@ -173,3 +173,4 @@ class NodeSettings:
         'Time to stay silent after someone else publishes `cmd_vel`; 0 never yields.')
     room_frame: str = setting('room', 'Name in TF of the frame in which the walls stand still.')
     nav2_calls: bool = setting(True, "Serve Nav2's actions and services, unless a real Nav2 does.")
+    trace: str = file_setting('A CSV file to write, with a row for each tick.')

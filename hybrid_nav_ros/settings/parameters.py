@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from hybrid_nav_ros.errors import unknown_name
+from hybrid_nav_ros.errors import ConfigError, unknown_name
 from hybrid_nav_ros.law.plugins import load_law_file
 from hybrid_nav_ros.law.registry import CONTROLLERS, SENSOR_BASED, find_law
 from hybrid_nav_ros.settings import groups, values
@@ -31,6 +31,18 @@ class Parameters(groups.NodeSettings, groups.Timeouts, groups.PeopleSettings, gr
         changed = copy.copy(self)
         changed._take(changes)
         return changed
+
+    def updated_live(self, changes: Mapping[str, Any]) -> 'Parameters':
+        """Do as `updated` for changes from the network, which must never name a file.
+
+        A path that is empty, or the one in force, is let through unread, so that a dump loads.
+        """
+        checked = checked_values(changes)
+        for name in [name for name in checked if SPECS[name].names_file]:
+            if checked.pop(name) not in ('', getattr(self, name)):
+                raise ConfigError(f'{name} names a file, so it is set only at the start: '
+                                  'restart the node to change it', name)
+        return self.updated(checked)
 
     def _take(self, given: Mapping[str, Any]) -> None:
         for name, value in checked_values(given).items():

@@ -12,7 +12,7 @@ from hybrid_nav_ros.sim.tracing import note_obstacles, truth_of
 from hybrid_nav_ros.traces.recorder import Recorder
 from hybrid_nav_ros.traces.writer import TraceWriter
 
-__all__ = ['LONGEST_WAIT', 'TIME_LIMIT', 'Run', 'run_turtlebot']
+__all__ = ['LONGEST_WAIT', 'TIME_LIMIT', 'Run', 'model_of', 'run_turtlebot']
 
 TIME_LIMIT = 1800.0  # s, simulated: three times the default `search_timeout`
 
@@ -24,9 +24,7 @@ class Run(Driver):
                  seed: int | None = None, true_discs: Discs | None = None,
                  trace: TraceWriter | None = None) -> None:
         navigator = Navigator(parameters, true_discs=true_discs)
-        lidar_x = navigator.parameters.lidar_x
-        model = min(MOUNTS, key=lambda name: abs(MOUNTS[name].x - lidar_x))
-        self.simulation = Simulation(scenario, model, seed, parameters)
+        self.simulation = Simulation(scenario, model_of(navigator.parameters), seed, parameters)
         super().__init__(self.simulation, navigator)
         self._recorder = Recorder(trace, navigator, note_returns=False) if trace else None
         if trace:
@@ -54,6 +52,11 @@ class Run(Driver):
     def _record(self) -> None:
         if self._recorder:
             self._recorder.record(self.simulation.time, self.command, truth_of(self.simulation))
+
+
+def model_of(parameters: Parameters) -> str:
+    """Return the model whose LiDAR is nearest to where the parameters put it."""
+    return min(MOUNTS, key=lambda name: abs(MOUNTS[name].x - parameters.lidar_x))
 
 
 def run_turtlebot(scenario: Scenario, parameters: Parameters | None = None, sensing: str = 'lidar',

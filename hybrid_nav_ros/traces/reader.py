@@ -19,7 +19,7 @@ from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.documents import naming
 from hybrid_nav_ros.traces.columns import FORMAT, MODES, SHAPE_SEPARATOR, SHAPE_SIZES
 
-MAX_BYTES = 250_000_000  # about twelve hours of driving, which take half a minute to read
+MAX_BYTES = 250_000_000  # about fifteen hours of driving, which take under 1 GB to draw
 MAX_LINE = 100_000  # characters: three times the longest that is written
 MAX_TITLE_LINES = 20  # above the header, where someone has added a title
 DELIMITERS = ',;\t|'

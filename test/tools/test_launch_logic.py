@@ -90,6 +90,7 @@ def test_a_goal_may_be_written_in_several_ways(host, text):
                                   '2,5 1', '[[1, 2]]')),
     ('model', 'tiny'), ('rviz', 'maybe'), ('params_file', 'papr'), ('cmd_vel_topic', 'a b'),
     ('max_linear_speed', '0,1'), ('detours', 'maybe'), ('waypoints', '1,2,3'),
+    ('controller', 'Absent'), ('law_file', 'absent.py'), ('trace', 'absent/run.csv'),
     *(('namespace', text) for text in ('4bot', 'a b', 'a//b', 'a/', 'a__b', 'tb-4', 'a;b'))])
 def test_a_bad_argument_is_refused_by_name(host, make_plan, name, text):
     with pytest.raises(HybridNavError, match=name):
@@ -127,7 +128,8 @@ def test_any_parameter_is_an_argument(host, params_file, tmp_path, make_plan):
               else not spec.default for name, spec in SPECS.items()}
     wanted.update(goal=(1, 2), waypoints=(3, 4, 5, 6), goal_frame='start', room_frame='map')
     (tmp_path / 'laws.py').write_text('class Mine:\n    def velocity(self, *_): pass\n')
-    wanted.update(controller='Mine', law_file=str(tmp_path / 'laws.py'))
+    wanted.update(controller='Mine', law_file=str(tmp_path / 'laws.py'),
+                  trace=str(tmp_path / 'run.csv'))
     given = {name: str(value) for name, value in wanted.items()}
     got = received(make_plan({**given, 'params_file': params_file(gamma=2), 'model': 'lite'}, host))
     assert ours(got) == wanted

@@ -2,7 +2,7 @@
 from pathlib import Path
 from typing import Any
 
-from hybrid_nav_ros.errors import HybridNavError
+from hybrid_nav_ros.errors import ConfigError, HybridNavError
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.parameter_files import NODE_NAME, ours, read_parameter_file
 from hybrid_nav_ros.settings.parameters import SPECS, Parameters, checked_values
@@ -38,7 +38,9 @@ class Controller:
                                      'model:=lite; give it as an argument')
 
         self.settings = {name: _read_parameter(name, given[name]) for name in SPECS if given[name]}
-        Parameters(**ours({**self._from_files, **self.settings}))  # The law must exist too.
+        whole = Parameters(**ours({**self._from_files, **self.settings}))  # This finds the law.
+        if whole.trace and not Path(whole.trace).parent.is_dir():
+            raise ConfigError(f'trace {whole.trace} cannot be written: there is no such folder')
         if given['use_sim_time']:
             self.settings['use_sim_time'] = values.flag('use_sim_time', given['use_sim_time'])
 

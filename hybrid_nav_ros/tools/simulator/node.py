@@ -17,7 +17,8 @@ from hybrid_nav_ros import navigator
 from hybrid_nav_ros.driving.wheels import Command
 from hybrid_nav_ros.errors import ConfigError, unknown_name
 from hybrid_nav_ros.node.messages import fill_placement
-from hybrid_nav_ros.node.qos import LATCHED, RECENT
+from hybrid_nav_ros.node.qos import LATCHED, NEWEST, RECENT
+from hybrid_nav_ros.node.tracing import TRUTH_TOPIC
 from hybrid_nav_ros.plane import Pose
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.sim.lidar import MOUNTS
@@ -45,7 +46,9 @@ OVERRIDES = ('none', 'backup_only', 'full')  # the Create 3's own; here the last
 
 
 class SimulatorNode(Node):
-    def __init__(self, context: Any, **options: Any) -> None:
+    def __init__(self, context: Any, others: navigator.Parameters | None = None,
+                 **options: Any) -> None:
+        """`others` are the parameters of the scenario's further robots."""
         super().__init__('hybrid_nav_simulator', context=context, **options)
         given: dict[str, Any] = {name: self.declare_parameter(name, default, ParameterDescriptor(
             description=text, read_only=True, dynamic_typing=True)).value
@@ -57,7 +60,7 @@ class SimulatorNode(Node):
         scenario = load_scenario(values.text('scenario', given['scenario']))
         speed = values.number('speed', given['speed'], *SPEEDS)
         seed = None if given['seed'] is None else int(values.number('seed', given['seed'], 0))
-        self.simulation = Simulation(scenario, given['model'], seed)
+        self.simulation = Simulation(scenario, given['model'], seed, others)
         self._epoch = 0.0
         self.mode: str | None = None  # set it to have the path recorded
         quirks = scenario.quirks
@@ -77,6 +80,7 @@ class SimulatorNode(Node):
         self._clock_out = self.create_publisher(ClockMessage, '/clock', 10) if speed != 1 else None
         self._scans = self.create_publisher(LaserScan, 'scan', RECENT if quirks.best_effort else 10)
         self._poses = self.create_publisher(Odometry, 'odom', 10)
+        self._true_poses = self.create_publisher(Odometry, TRUTH_TOPIC, NEWEST)
         self._tf = TFMessage and self.create_publisher(TFMessage, 'tf', 10)
         if TFMessage:
             self.create_publisher(TFMessage, 'tf_static', LATCHED).publish(transform_message(
@@ -123,6 +127,8 @@ class SimulatorNode(Node):
         if self._create3:
             self._create3.move()
             self._create3.publish(self._stamp(simulation.time))
+        if self._true_poses.get_subscription_count():
+            self._publish_truth()
         if odometry := simulation.odometry():
             for each in [*simulation.earlier_poses, odometry]:
                 self._publish_odometry(each)
@@ -134,6 +140,14 @@ class SimulatorNode(Node):
 
     def _stamp(self, seconds: float) -> Any:
         return Time(nanoseconds=round((self._epoch + seconds) * 1e6) * 1000).to_msg()
+
+    def _publish_truth(self) -> None:
+        message = Odometry(child_frame_id='base_link')
+        message.header.stamp = self._stamp(self.simulation.time)
+        message.header.frame_id = 'world'
+        fill_placement(message.pose.pose.position, message.pose.pose.orientation,
+                       self.simulation.base.pose)
+        self._true_poses.publish(message)
 
     def _publish_odometry(self, odometry: navigator.Odometry) -> None:
         message = Odometry(child_frame_id='base_link')
