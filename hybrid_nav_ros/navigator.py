@@ -246,6 +246,10 @@ class Navigator:
         """Treat a disc in the room frame as an obstacle, unseen, until the pose jumps."""
         self._senses.store.mark(centre + radius * RIM, Source.FIXTURE)
 
+    def drop_kept_out(self) -> None:
+        """Take back every disc given to `keep_out`, and nothing else."""
+        self._senses.store.drop(Source.FIXTURE)
+
     def forget(self, carried: bool = False, *, beyond: float | None = None,
                keep_cliffs: bool = False) -> None:
         """Drop what was seen or touched. This is an operator's call, so cliffs go too.
