@@ -32,7 +32,12 @@ def leg_votes(view: View, runs: Runs, discs: Discs) -> Floats:
     distances = view.distances[runs.first]
     slim, thick = (widths < MOST_SHIN) & (distances < RANGE), widths > LEAST_LEG
     votes = np.where(slim, -VOTE / 4, -VOTE * (distances < RANGE))
-    shins, refuted = (slim & thick & ~runs.behind & (runs.counts > SPIKE_BEAMS)).nonzero()[0], []
+    # Dropouts cut a large disc into pieces, which can look like shins or posts.
+    on_disc = ((np.abs(middles[:, None] - discs.centres) < 1.2 * discs.radii)
+               & (2 * discs.radii > TOWER)).any(axis=1)
+    shins = (slim & thick & ~runs.behind & (runs.counts > SPIKE_BEAMS)).nonzero()[0]
+    refuted = np.zeros(len(middles), bool)
+    pairs = []
     for shin in shins[distances[shins].argsort()[:2 * MAX_FIGURES]].tolist():
         middle, width = middles[shin], widths[shin] + distances[shin] * abs(view.step)
         apart = np.abs(middles - middle)
@@ -42,16 +47,20 @@ def leg_votes(view: View, runs: Runs, discs: Discs) -> Floats:
         if not len(others):
             continue
         close = np.minimum(np.abs(first - middle), np.abs(last - middle)) < TOWER
-        inside = (np.abs(discs.centres - middle) < 1.2 * discs.radii) & (2 * discs.radii > TOWER)
-        # It may be one of a cluster, a piece of a disc that dropouts have cut up, or a bollard.
-        if np.count_nonzero(thick & close) > 2 or inside.any() or (
+        # It may be one of a cluster, a piece of a disc, or a bollard.
+        if np.count_nonzero(thick & close) > 2 or on_disc[shin] or (
                 width > BOLLARD
                 and len(find_discs(view.points[runs.of_point == shin], view.origin)[0].radii)):
-            refuted.append(shin)
+            refuted[shin] = True
         else:
+            pairs.append((shin, others))
+    for shin, others in pairs:
+        partner = others[np.abs(middles[others] - middles[shin]).argmin()]
+        if not refuted[partner]:  # Otherwise it ends a row of pieces, as of a wall with dropouts.
             votes[others] = votes[shin] = VOTE
     votes[refuted] = -VOTE
-    posts = ((widths < LEAST_LEG / 2) & (distances < RANGE / 2) & ~runs.behind).nonzero()[0][:100]
+    thin = (widths < LEAST_LEG / 2) & (distances < RANGE / 2)
+    posts = (thin & ~runs.behind & ~on_disc).nonzero()[0][:100]
     if len(posts) >= 3:
         together = np.abs(middles[posts, None] - middles[posts]) < TOWER
         votes[posts[together.sum(axis=1) >= 3]] = 1  # one look must do, since they may be turning
