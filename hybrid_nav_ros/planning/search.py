@@ -26,6 +26,7 @@ SWITCH_RANGE = 2.0  # m from the start within which leaving the old route costs 
 SWITCH_WIDTH = 0.4  # m from the old route that still counts as on it: two nodes
 CROSSING_COST = 60.0  # m for each metre close to what is to be avoided: 30 m to cross a line
 DRIVE_COST = 0.02  # m of nearness that a metre's drive must gain: it only breaks ties
+WEDGE_COST = 5.0  # m of that miss for each metre inside the margin: waiting is not worth a squeeze
 HUGE = 2 ** 22  # bytes, from which numpy asks for huge pages
 AS_NEAR = 0.1  # m: lattices differ by this much, so a place that is no nearer is not driven to
 
@@ -96,6 +97,7 @@ class Search:
             waiting = np.unique(np.concatenate([waiting[~due], improved]))
             misses = np.abs(self._place[wave] - wait_by) + DRIVE_COST * np.minimum(
                 self._cost[wave], AS_NEAR / DRIVE_COST)
+            misses += WEDGE_COST * np.maximum(self._request.soft_radius - self._room[wave], 0)
             if misses.min() < least_miss:
                 nearest, least_miss = wave[misses.argmin()], misses.min()
             yield 130 + 3 * len(wave) + len(waiting) // 20
