@@ -38,4 +38,4 @@ class Intent(NamedTuple):
 
     u: complex = 0j
     route: Points = NO_POINTS
-    manoeuvre: Manoeuvre | None = None  # in the avoid mode
+    manoeuvre: Manoeuvre | None = None  # round a disc, or a corner of the route

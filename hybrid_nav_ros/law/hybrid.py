@@ -5,6 +5,8 @@ Names in backticks are the labels of the paper's equations.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from hybrid_nav_ros.law.regions import TINY, Manoeuvre, Regions, norm
 from hybrid_nav_ros.law.scene import Gains, Scene
 from hybrid_nav_ros.plane import Floats
@@ -29,6 +31,8 @@ class Sight(NamedTuple):
 class HybridController:
     """u(x, k, m) of `hyb_ctrl`, with the state (k, m) that it keeps between calls."""
 
+    wants_corners = True
+
     def __init__(self, gains: Gains | None = None) -> None:
         self.gains = gains or Gains()
         self.obstacle: int | None = None  # k, as an id of the scene; none is selected at first
@@ -48,8 +52,11 @@ class HybridController:
 
         u = m² α μ κ + (1 − m² α) u_d, with u_d = γ (x_d − x) (`hyb_ctrl_L`).
         """
-        regions = self._regions_of(scene)
         nominal = self.gains.gamma * (scene.goal - position)
+        if scene.side:
+            corner = self._corner_of(scene)
+            return self._avoid(_sight(position, corner), nominal, corner)
+        regions = self._regions_of(scene)
         if self.manoeuvre is not None:
             sight = _sight(position, self.manoeuvre)
             if self._flows(sight, self.manoeuvre):
@@ -58,6 +65,19 @@ class HybridController:
         if self.manoeuvre is None:
             return nominal
         return self._avoid(_sight(position, self.manoeuvre), nominal, self.manoeuvre)
+
+    def _corner_of(self, scene: Scene) -> Manoeuvre:
+        """Take k and m from a route, in place of the jump. This is not in the paper.
+
+        Nothing else is in the way, so r̄ has no bound. A corner is not fitted, so it has no error.
+        """
+        if self.manoeuvre is None or self._regions is None or self._regions.scene is not scene:
+            exact = Gains(virtual_share=self.gains.virtual_share)
+            self._regions = Regions(scene, exact)
+            x, y = scene.centres[0] - scene.goal
+            self.obstacle = None
+            self.manoeuvre = self._regions.manoeuvre(0, scene.side * np.array([y, -x]))
+        return self.manoeuvre
 
     def _regions_of(self, scene: Scene) -> Regions:
         """Follow obstacle k into a new scene, keeping the side that was chosen."""

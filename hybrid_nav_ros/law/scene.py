@@ -22,6 +22,7 @@ class Scene:
     returns: Floats = field(default_factory=lambda: np.empty((0, 2)))  # raw hits, not dilated
     dilation: float = 0.0  # what `radii` include, and what to keep from `returns`
     sensing_range: float = math.inf
+    side: int = 0  # ±1 if the only disc is a route's corner: +1 is to keep it on the right
 
 
 @dataclass(frozen=True)

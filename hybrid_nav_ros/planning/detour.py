@@ -47,10 +47,17 @@ def find_route(request: Request, known: Points, avoided: Points = NO_POINTS,
     if len(line) < 2:
         return Plan(None, False)
     if len(avoided):
-        uncrossed = avoided[Clearance(resample(line), reach).at(avoided) > request.hard_radius]
+        known = np.append(known, uncrossed(avoided, resample(line), request.hard_radius))
         yield 100 + len(avoided) // 5
-        clearance = yield from _prepared(np.append(known, uncrossed), reach)
+        clearance = yield from _prepared(known, reach)
     return Plan((yield from tighten(line, clearance, soft)), through)
+
+
+def uncrossed(avoided: Points, nodes: Points, hard_radius: float) -> Points:
+    """Return those of the avoided points that a route does keep clear of."""
+    if not len(avoided):
+        return avoided
+    return avoided[Clearance(nodes, 2 * hard_radius).at(avoided) > hard_radius]
 
 
 def _prepared(points: Points, reach: float) -> Generator[int, None, Clearance]:
@@ -112,15 +119,10 @@ class Detour:
         if self._job and self._job.finishes_within(WORK_PER_TICK * (1 if self.route else 2)):
             self._adopt(*self._job.outcome)
 
-    def aim(self, position: complex, lookahead: float) -> complex | None:
-        """Return the point to steer at, or None while there is no route fit to follow."""
-        if self.route is None:
-            return None
-        point, off_route = self.route.follow(position, lookahead)
-        if off_route > MAX_OFF_ROUTE:
+    def advance(self, position: complex) -> None:
+        """Note the robot's progress along the route, and drop a route that it has left."""
+        if self.route and self.route.advance(position) > MAX_OFF_ROUTE:
             self.drop()
-            return None
-        return point
 
     def _may_have_opened(self, position: complex, known: Points, now: float) -> bool:
         """Tell, now and then, whether anything has gone that made the way longer."""

@@ -1,4 +1,4 @@
-"""A route: pulled taut, kept clear of new returns, and followed."""
+"""A route: pulled taut, and kept clear of new returns."""
 from collections.abc import Generator
 
 import numpy as np
@@ -34,20 +34,13 @@ class Route:
     def ahead(self) -> Points:
         return self._nodes[self._passed:]
 
-    def follow(self, position: complex, lookahead: float) -> tuple[complex, float]:
-        """Return the point `lookahead` along from the robot, and how far off the route it is."""
+    def advance(self, position: complex) -> float:
+        """Leave behind the nodes that the robot has passed; return how far off (m) it is."""
         distances = np.abs(self.ahead[:NEAR_NODES // 2 if self._joined else None] - position)
         self._joined = True
         nearest = int(distances.argmin())
         self._passed = min(self._passed + nearest, len(self._nodes) - 2)
-        here, following = self._nodes[self._passed:self._passed + 2].tolist()
-        tangent = (following - here) / (abs(following - here) or 1)
-        steps = max((((position - here) * tangent.conjugate()).real + lookahead) / STEP, 0.5)
-        index = self._passed + int(steps)
-        if index >= len(self._nodes) - 1:
-            return complex(self._nodes[-1]), float(distances[nearest])
-        before, after = self._nodes[index:index + 2].tolist()
-        return before + steps % 1 * (after - before), float(distances[nearest])
+        return float(distances[nearest])
 
     def mend(self, clearance: Clearance, hard_radius: float) -> tuple[bool, bool]:
         """Move the next nodes clear of what is now known; tell if they are (shut, worse)."""

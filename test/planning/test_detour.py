@@ -61,7 +61,8 @@ def test_a_new_route_is_joined_where_the_robot_has_got_to():
     while detour.route is None:
         detour.work()
     there = complex(detour.route.ahead[30])
-    assert abs(detour.aim(there, 0.2) - there) == pytest.approx(0.2, abs=0.01)
+    detour.advance(there)
+    assert detour.route.ahead[0] == there
 
 
 def test_work_does_not_depend_on_the_distance_to_the_goal():

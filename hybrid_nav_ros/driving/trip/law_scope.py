@@ -1,4 +1,4 @@
-"""Whether the paper's law applies from here: is only an isolated disc, or nothing, in the way?"""
+"""Whether the paper's jump can pick the way: is only an isolated disc, or nothing, in the way?"""
 import cmath
 import math
 
@@ -9,8 +9,8 @@ from hybrid_nav_ros.plane import Mask, Points, beside
 
 RECOGNITION_RANGE = 2.0  # m: further off, a disc may show too few returns to be fitted
 MAX_DISCS = 4  # foreseen along the way; later ones are out of recognition range
-LEAVE_CUT = 0.03  # m by which the law may cut the margin before a detour takes over
-RETURN_CUT = 0.01  # m: the same for handing back; less, so that the two do not take turns
+LEAVE_CUT = 0.03  # m by which the jump's path may cut the margin before a route is planned
+RETURN_CUT = 0.01  # m: the same for dropping a route; less, so that plans are not made in vain
 FIT_ERROR = 0.07  # m outside a fitted disc that its own remembered returns may lie
 FIT_ERROR_GROWTH = 0.02  # m more for each metre of range
 
@@ -40,8 +40,8 @@ def discs_in_the_way(start: complex, goal: complex, discs: Discs,
     return met, legs
 
 
-def law_applies(start: complex, met: Discs, legs: list[Leg], known: Points, not_round: Mask,
-                dilation: float, returning: bool) -> bool:
+def jump_applies(start: complex, met: Discs, legs: list[Leg], known: Points, not_round: Mask,
+                 dilation: float, returning: bool) -> bool:
     """Tell whether those discs are isolated and those legs clear of everything else.
 
     A return that is far, or beyond the first disc, may yet prove to be of a disc. It gets the

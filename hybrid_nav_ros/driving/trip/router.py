@@ -1,4 +1,4 @@
-"""Which way round: whether the law can go by itself, or needs a route, and what blocks the way."""
+"""Which way round: the paper's jump or a route picks the disc and the side. Or the way is shut."""
 import math
 from typing import NamedTuple
 
@@ -7,12 +7,13 @@ import numpy as np
 from hybrid_nav_ros.driving.tick import Tick
 from hybrid_nav_ros.driving.trip.blockage import Blockage, Kind
 from hybrid_nav_ros.driving.trip.ladder import Ladder
-from hybrid_nav_ros.driving.trip.law_scope import discs_in_the_way, law_applies
+from hybrid_nav_ros.driving.trip.law_scope import discs_in_the_way, jump_applies
 from hybrid_nav_ros.driving.trip.queueing import Queue, apart_from
 from hybrid_nav_ros.perception.discs import NO_DISCS, Discs
 from hybrid_nav_ros.perception.surroundings import Surroundings
 from hybrid_nav_ros.plane import NO_POINTS, RIM, Indices, Mask, Points
-from hybrid_nav_ros.planning.detour import Detour
+from hybrid_nav_ros.planning.corners import next_leg
+from hybrid_nav_ros.planning.detour import Detour, uncrossed
 from hybrid_nav_ros.planning.landing import (
     OBSTACLE,
     Landing,
@@ -20,7 +21,7 @@ from hybrid_nav_ros.planning.landing import (
     find_landing,
     without_courtesy,
 )
-from hybrid_nav_ros.planning.route import STEP
+from hybrid_nav_ros.planning.route import STEP, Route
 from hybrid_nav_ros.planning.search import Request
 from hybrid_nav_ros.settings.groups import Margins
 
@@ -28,6 +29,7 @@ INSIST_FOR = 4.0  # s on a forced detour: long enough to get past what stopped t
 CHASE_RANGE = 0.6  # m: this near, the robot slows or stops, so a moving goal is read each tick
 WAIT_TOLERANCE = 0.06  # m from the end of a route to where the robot is to wait
 STAND_OFF = 0.9  # m beyond the dilation at which a law with no detours waits for a taken goal
+CORNER_IDS = np.array([-1])  # no fitted disc has this id
 LAST_NODES = 4  # of a route: over these, the straight distance is the better measure
 
 
@@ -38,15 +40,19 @@ class Guidance(NamedTuple):
     discs: Discs = NO_DISCS  # not dilated
     disc_ids: Indices = np.empty(0, int)
     returns: Points = NO_POINTS
+    side: int = 0  # on which to pass the only disc, if that is a corner of the route
 
 
 class Router:
     def __init__(self) -> None:
-        self.guidance = Guidance()
         self.landing = Landing(0j)
         self.detouring = False
         self.ladder = Ladder()
+        self._guidance = Guidance()  # for when there is no detour
         self._detour = Detour()
+        self._obstacles = NO_POINTS  # that the route keeps clear of, as at the last review
+        self._avoided = NO_POINTS  # the same, but it may cross some
+        self._leg: tuple[Route, Guidance] | None = None  # picked from a route since the last scan
         self._queue = Queue()
         self._goal = 0j  # as at the last review
         self._reviewed: tuple[int, int, Margins] | None = None  # what that review was based on
@@ -82,8 +88,10 @@ class Router:
         self._detour.drop()
 
     def review(self, goal: complex, tick: Tick, now: float, detours: bool) -> None:
-        """If anything has changed, choose between the law alone and a route, and mend the route."""
+        """If anything has changed, choose between the jump and a route, and mend the route."""
         around, margins = tick.around, tick.parameters
+        if around.scanned:
+            self._leg = None
         if not self._needs_review(goal, tick):
             return
         self._goal = goal
@@ -97,8 +105,9 @@ class Router:
         self.landing = find_landing(goal, around.pose.position, around, solid, margins,
                                     self.landing)
         self._review_queue(around, margins, now)
-        known, not_round = self._obstacles(around, mapped)
-        self.guidance = Guidance(self.landing.target, around.discs, around.disc_ids, around.seen)
+        known, not_round = self._obstacles_among(around, mapped)
+        self._leg = None
+        self._guidance = Guidance(self.landing.target, around.discs, around.disc_ids, around.seen)
         if detours:
             self._choose_mode(around, *_with(known, not_round, avoided), margins, now)
         else:
@@ -110,15 +119,20 @@ class Router:
             self.ladder.clear()
             self._queue.stop_waiting()
 
-    def aim(self, position: complex, lookahead: float) -> complex | None:
-        """Do a tick's share of the planning; return the point to steer at, if there is a route."""
+    def guide(self, position: complex, margins: Margins) -> Guidance | None:
+        """Do a tick's share of the planning; return what to steer by, unless a route is awaited."""
+        if not self.detouring:
+            return self._guidance
         if self.ladder.work():
             self._detour.drop()
         self._detour.work()
-        aim = self._detour.aim(position, lookahead)
-        if self._detour.unreachable and not self.ladder.has_waiting_place:
+        self._detour.advance(position)
+        route = self._detour.route
+        if route is None or (self._detour.unreachable and not self.ladder.has_waiting_place):
             return None
-        return aim
+        if self._leg is None or self._leg[0] is not route:
+            self._leg = route, self._guidance_along(route, position, margins)
+        return self._leg[1]
 
     def blockage(self, tick: Tick) -> Blockage | None:
         """Say why there is no way on, once the robot is where it is to wait."""
@@ -167,7 +181,7 @@ class Router:
         if self._queue.joined != was_joined:
             self._detour.drop()
 
-    def _obstacles(self, around: Surroundings, mapped: Points) -> tuple[Points, Mask]:
+    def _obstacles_among(self, around: Surroundings, mapped: Points) -> tuple[Points, Mask]:
         """Return the points to plan round, and which of them are surely not on a disc."""
         known, not_round = around.known, around.not_round
         if self._queue.joined:
@@ -186,14 +200,14 @@ class Router:
         met, legs = discs_in_the_way(position, target, around.discs, dilation)
         rows = np.array(met, int)
         discs = Discs(around.discs.centres[rows], around.discs.radii[rows])
-        self.guidance = self.guidance._replace(discs=discs, disc_ids=around.disc_ids[rows])
+        self._guidance = self._guidance._replace(discs=discs, disc_ids=around.disc_ids[rows])
         cramped = self.landing.taken or any(abs(centre - target) < radius + dilation
                                             for centre, radius in discs.circles())
         if cramped or self._queue.joined or now < self._insist_until:
             self.detouring = True
         else:
-            self.detouring = not law_applies(position, discs, legs, known, not_round, dilation,
-                                             returning=self.detouring)
+            self.detouring = not jump_applies(position, discs, legs, known, not_round, dilation,
+                                              returning=self.detouring)
 
     def _review_route(self, around: Surroundings, known: Points, avoided: Points,
                       margins: Margins, now: float) -> None:
@@ -207,6 +221,18 @@ class Router:
         if self._queue.joined:
             seen = seen[apart_from(seen, around.movers)]
         self._detour.review(request, known, seen, now, avoided)
+        self._obstacles = known
+        self._avoided = avoided
+
+    def _guidance_along(self, route: Route, position: complex, margins: Margins) -> Guidance:
+        """Hand the law the next corner. Its flow then leads on until the next scan."""
+        kept_clear_of = uncrossed(self._avoided, route.ahead, margins.hard_radius)
+        goal, corner = next_leg(position, route.ahead, np.append(self._obstacles, kept_clear_of),
+                                margins.dilation, margins.hard_radius)
+        if corner is None:
+            return Guidance(goal, returns=self._guidance.returns)
+        disc = Discs(np.array([corner.centre]), np.array([corner.radius - margins.dilation]))
+        return Guidance(goal, disc, CORNER_IDS, self._guidance.returns, corner.side)
 
 
 def _with(known: Points, not_round: Mask, more: Points) -> tuple[Points, Mask]:

@@ -70,8 +70,7 @@ class Trip:
 
     @property
     def intent(self) -> Intent:
-        manoeuvre = self._steering.manoeuvre if self.mode is Mode.AVOID else None
-        return Intent(self._steering.u, self._router.route_ahead, manoeuvre)
+        return Intent(self._steering.u, self._router.route_ahead, self._steering.manoeuvre)
 
     @property
     def cut_off(self) -> bool:
@@ -105,7 +104,7 @@ class Trip:
             tick = tick._replace(last=Command(0.0, tick.last.w))
         self._time += tick.elapsed
         self._steering.configure(tick.parameters)
-        detours = target.detours and tick.parameters.detours and self._steering.takes_detours
+        detours = target.detours and tick.parameters.detours and self._steering.wants_corners
         self._router.review(target.goal.position, tick, self._time, detours)
 
         self._check_pause(tick)
@@ -123,7 +122,8 @@ class Trip:
 
     def _travel(self, tick: Tick, pilot: Pilot, target: Target) -> Decision:
         """Go on with a tick in one of the TRAVELLING phases."""
-        u = self._steering.velocity(tick, self._router)
+        position = tick.around.pose.position
+        u = self._steering.velocity(position, self._router.guide(position, tick.parameters))
         blockage = self._router.blockage(tick)
         self._check_test_turn(tick)
         self._on(Event.AT_BLOCKAGE if blockage else Event.FREE_TO_DRIVE)
