@@ -99,3 +99,12 @@ def test_goal_that_walks_away_is_followed_smoothly(period):
     speeds = np.array([command.v for time, command, _ in watch(run) if 6 < time < 19])
     assert np.abs(speeds - 0.2).max() < 0.05
     assert math.dist(arrive(run).path[-1], [4.4, 0]) < 0.07
+
+
+@pytest.mark.parametrize(('gains', 'lag'), [((0.3, 0.3), 0), ((0.4, 1), 0.4), ((1, 0.4), 0.2)])
+def test_commands_that_are_scaled_down_are_not_taken_for_late(gains, lag):
+    run = start({**OPEN, 'start': [0, 0, 1], 'goal': [1.5, 0]}, quirks={'lag': [0, lag]})
+    send = run.simulation.base.command
+    run.simulation.base.command = lambda command: send(command._make(np.multiply(gains, command)))
+    assert arrive(run).duration < 1.5 / (0.3 * gains[0]) + 6
+    assert run.navigator.snapshot().delay == pytest.approx(lag, abs=0.03)

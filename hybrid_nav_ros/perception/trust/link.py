@@ -5,26 +5,30 @@ from bisect import bisect_right
 
 import numpy as np
 
-from hybrid_nav_ros.plane import Pose
+from hybrid_nav_ros.plane import Floats, Pose
 from hybrid_nav_ros.settings.groups import WheelSettings
 
 LONGEST = 1.5  # s of delay that can be measured
 DELAYS = np.linspace(0, LONGEST, 61)  # s: half a tick apart
+GAINS = np.linspace(1, 0.1, 37)[:, None]  # shares of a command that may reach the wheels
 HISTORY = 5.0  # s of commands: that on top of the longest odom_timeout
 STRETCH = 0.09  # s: the least over which odometry and commands are compared, against jitter
 STALL = 0.4  # s: a longer gap between poses is a stalled link. The base takes as long to catch up
 AT_REST = 0.004  # m/s of a wheel: more than the odometry creeps
-EXPLAINED = 0.05  # m/s: a stretch that no delay fits this well was a push, a slip or a reflex
-TELLING = 0.01  # m/s: a stretch that all delays fit this nearly alike says nothing
+EXPLAINED = 0.05  # m/s: a stretch that nothing fits this well was a push, a slip or a reflex
+TELLING = 0.01  # m/s: commands that differ less over all delays say nothing of them
+GAIN_PRIOR = TELLING ** 2 * (1 - GAINS)  # (m/s)²: a tie goes to delay, which is the safer reading
 KEPT = 0.88  # of the old misfits, at each telling stretch: a new delay shows in two seconds
 
 
 class Link:
     """Finds the delay D by which the odometry follows the commands, and looks ahead by it.
 
-    With m(t) the path that the commands alone would give, D minimises the recent sum of
-    ‖Δodometry − Δm(t − D)‖² over short stretches, in wheel travel. The robot will be at the last
-    pose, measured at t₀, followed by m from t₀ − D until now.
+    With m(t) the path that the commands alone would give, D and the gain g minimise the recent sum
+    of ‖Δodometry − g·Δm(t − D)‖² over short stretches, in wheel travel. Driving and turning have a
+    gain each, since a safety node or a reflex may scale down either. The robot will be at the last
+    pose, measured at t₀, followed by m from t₀ − D until now. That leaves g out, because the
+    scaling can end at any moment.
     """
 
     def __init__(self) -> None:
@@ -34,7 +38,7 @@ class Link:
         self._paths: list[complex] = []  # the travel (m) along it + i its heading (rad)
         self._left = self._right = 0.0  # m/s
         self._steady = 0.0, 0.0, -math.inf  # the same two at their last change, and its time
-        self._misfits = np.zeros(len(DELAYS))
+        self._misfits = np.zeros((2, len(GAINS), len(DELAYS)))  # of driving, and of turning
         self._last: tuple[float, Pose] | None = None
         self._began = self._ended = self._wary_until = -math.inf  # of the commands to move
 
@@ -79,12 +83,20 @@ class Link:
             return
         first = max(bisect_right(self._times, since - LONGEST) - 1, 0)
         ends = np.interp([since - DELAYS, time - DELAYS], self._times[first:], self._paths[first:])
-        misses = ends[1] - ends[0] - moved
-        errors = np.hypot(misses.real, lever * misses.imag) / span
-        least = errors.min()
-        if least < EXPLAINED and errors.max() > least + TELLING:
-            self._misfits = KEPT * self._misfits + np.minimum(errors, 2 * EXPLAINED) ** 2
-            self.delay = float(DELAYS[self._misfits.argmin()])
+        asked = ends[1] - ends[0]
+        self._weigh(np.array([asked.real, lever * asked.imag]) / span,
+                    np.array([moved.real, lever * moved.imag]) / span)
+
+    def _weigh(self, asked: Floats, measured: Floats) -> None:
+        """Take the wheels' speeds (m/s) of driving and turning, with `asked` for each delay."""
+        if math.hypot(*np.ptp(asked, axis=1)) < TELLING:
+            return
+        squares = (GAINS * asked[:, None, :] - measured[:, None, None]) ** 2
+        if squares.min(axis=1).sum(axis=0).min() > EXPLAINED ** 2:
+            return
+        self._misfits = KEPT * self._misfits + np.minimum(squares, (2 * EXPLAINED) ** 2)
+        by_delay = (self._misfits + GAIN_PRIOR).min(axis=1).sum(axis=0)
+        self.delay = float(DELAYS[by_delay.argmin()])
 
     def disregard(self, now: float) -> None:
         """Learn nothing from the motion up to `now`, which may be someone else's doing."""
