@@ -13,6 +13,8 @@ MAX_BEAMS = 20_000  # more would overrun a tick
 LONGEST_SWEEP = 0.2  # s: a driver's first scan can claim 1.5 s
 COVERED_SHARE = 0.5  # of the beams, reading range_min or less: the robot's posts are far fewer
 AHEAD_SLACK = 0.2  # rad: straight ahead may fall in the seam of a coarse scan
+# Of range_max. Some LiDARs give that for no return and add their noise, which makes a false wall.
+TRUSTED_RANGE = 0.95
 LEAST_NOISE = 1e-4  # m: a fifth of the RPLIDAR's at its best
 
 
@@ -62,7 +64,7 @@ class Scan:
 
     @cached_property
     def valid(self) -> Mask:
-        farthest = self.range_max if 0 < self.range_max < math.inf else 1e3
+        farthest = TRUSTED_RANGE * self.range_max if 0 < self.range_max < math.inf else 1e3
         return (self.ranges > self.nearest) & (self.ranges < farthest)
 
 

@@ -118,3 +118,17 @@ def test_too_close_to_measure_is_an_obstacle():
     (FURNISHED, 0.15), (FURNISHED, 0.45), ({**OPEN, 'discs': [[0.35, 0, 0.1]]}, 0.45)])
 def test_lidar_that_reads_too_close_drives_and_hits_nothing(entries, range_min):
     arrive(start(entries, quirks={'too_close': True, 'range_min': range_min}), clearance=0.05)
+
+
+@pytest.mark.parametrize(('range_max', 'noise'), [(2.0, 0.01), (3.5, 0.03), (8.0, 0.05)])
+def test_noisy_readings_of_range_max_are_no_wall(range_max, noise):
+    random = np.random.default_rng(0)
+
+    def shorten(scan, _):
+        rim = np.minimum(range_max + random.normal(0, noise, len(scan.ranges)), range_max)
+        return replace(scan, range_max=range_max,
+                       ranges=np.where(scan.ranges > range_max, rim, scan.ranges))
+
+    run = tamper(start({**OPEN, 'polygons': [], 'discs': [[1.5, 0.1, 0.2]]}), 'scan', shorten)
+    assert arrive(run).duration < 12
+    assert np.abs(run.navigator.snapshot().surroundings.known - 1.5).max() < 0.5
