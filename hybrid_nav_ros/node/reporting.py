@@ -71,11 +71,11 @@ class Reporter:
     def warn(self, warnings: Iterable[str | None], skew: str | None) -> None:
         """Take all that is amiss but does not stop the robot, and log what is new.
 
-        The figure in the warning of the clocks' `skew` keeps changing, so it is logged only once.
+        A `skew` of the clocks that comes and goes has a new figure each time, but is no news.
         """
-        if skew and not self._skew:
-            self._skew = skew
+        if skew and self._is_news('clock skew', WARNING_GAP):
             self._node.get_logger().warning(skew)
+        self._skew = skew
         self._warnings = tuple(warning for warning in warnings if warning and warning != skew)
         for warning in self._warnings:
             if self._is_news(warning, WARNING_GAP):

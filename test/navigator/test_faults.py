@@ -66,6 +66,14 @@ def test_clock_skew_only_warns(skew):
     assert 'odom stamps' in run.navigator.snapshot().warnings[0]
 
 
+def test_the_warning_of_skew_ends_when_the_clock_is_set():
+    run = tamper(start(), 'odometry', lambda pose, time: pose._replace(stamp=time - 5 * (time < 3)))
+    watch(run, until=2.9)
+    assert '5.00 s behind' in run.navigator.snapshot().warnings[0]
+    watch(run, until=6)
+    assert run.navigator.snapshot().warnings == ()
+
+
 def test_agreeing_clocks_do_not_warn():
     run = start()
     watch(run, until=3)

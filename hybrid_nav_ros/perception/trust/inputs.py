@@ -70,8 +70,8 @@ class Inputs:
         if self._frozen:
             return None
         self._view_time = view.time
-        self.skew = (self.skew or self.track.clock.skew('odom')
-                     or self._scan_clock.skew('scan', scan.sweep))
+        skew = self.track.clock.skew('odom') or self._scan_clock.skew('scan', scan.sweep)
+        self.skew = skew and (self.skew or skew)  # The first words stay, as the figure wavers.
         return view
 
     def start_over(self) -> None:

@@ -42,6 +42,7 @@ class Playback:
     route: Points = field(default_factory=lambda: NO_POINTS)
     nearest: float = math.inf  # m from the centre
     movers: list[tuple[Mover, ...]] = field(default_factory=list)  # after each scan
+    skew: str | None = None  # the last warning of it, even if the clocks came to agree
 
     def tick(self, time: float) -> None:
         navigator = self.navigator
@@ -49,6 +50,7 @@ class Playback:
         status = navigator.status
         self.reasons[f'{status.state.value}, mode {status.mode.value}: {status.reason}'] += 1
         snapshot = navigator.snapshot()
+        self.skew = snapshot.skew or self.skew
         if around := snapshot.surroundings:
             self.around = around
             self.path.append(around.measured.position)
@@ -77,7 +79,7 @@ class Playback:
             f'commands: up to {v:.3f} m/s and {w:.2f} rad/s',
             *(f'{count / len(self.commands):5.0%} {reason}'
               for reason, count in self.reasons.most_common()),
-            *self.navigator.snapshot().warnings])
+            *dict.fromkeys(filter(None, (self.skew, *self.navigator.snapshot().warnings)))])
 
     def plot(self, title: str, file: Path) -> None:
         figure = plots.new_figure((8, 7))
