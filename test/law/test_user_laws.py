@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from trips import ROOT
+from trips import ROOT, start
 
 from hybrid_nav_ros.errors import ConfigError, LawError
 from hybrid_nav_ros.law.hybrid import HybridController
@@ -78,6 +78,15 @@ def test_new_gains_reach_the_law(write_law, body, made):
 def test_a_fault_names_the_law_and_the_cause(write_law, body, cause):
     with pytest.raises(LawError, match=f'^the law Mine .*{cause}'):
         ask(Parameters(controller='Mine', law_file=write_law(body)))
+
+
+@pytest.mark.parametrize('fault', ['1 / 0', '[float("nan"), 0]'])
+def test_a_fault_on_the_way_stops_the_robot_and_names_the_law(write_law, fault):
+    run = start(controller='Mine', law_file=write_law(
+        f'return scene.goal - position if position[0] < 0.3 else {fault}'))
+    result = run.finish()
+    assert (result.outcome, run.command) == ('stopped', (0, 0))
+    assert result.reason.startswith('the law Mine ') and 0.3 < result.length < 0.45
 
 
 def test_a_constructor_that_raises_is_a_fault_too(write_law):
