@@ -81,14 +81,23 @@ def test_parameters_are_described_checked_and_live(start_rig):
     assert after.type == ParameterType.PARAMETER_DOUBLE
     assert all(each.successful for each in rig.set(gamma=2, blend_width='1e-2',
                                                    max_linear_speed=0.1))
-    rig.run(0.1)
+    rig.settle()  # for the commands from before the change
+    count = len(rig.commands)
+    rig.until(lambda: len(rig.commands) > count + 1)
     assert 0 < rig.commands[-1][0] <= 0.1
     stored = rig.call(GetParameters, 'get_parameters', names=['gamma', 'blend_width']).values
     assert [each.double_value for each in stored] == [2, 0.01]
     rig.set(control_rate=5)
+    rig.run(0.4)  # The tick that was being waited for still has the old period.
+    rig.settle()
     count = len(rig.commands)
-    rig.run(1)
-    assert 4 <= len(rig.commands) - count <= 6
+    for ticks in range(1, 6):
+        for _ in range(4):
+            rig.node.step()
+            rig.settle(0.02)
+        assert rig.wait(lambda ticks=ticks: len(rig.commands) >= count + ticks)
+    rig.settle()
+    assert len(rig.commands) - count <= 6
 
 
 def test_goal_and_waypoints_set_while_running(start_rig):

@@ -110,8 +110,14 @@ def test_room_hangs_from_odom_on_its_clock_and_beside_a_localisation(start_rig):
 def test_the_name_map_is_given_up_to_a_real_one(start_rig):
     rig = start_rig(scenario=OPEN, room_frame='map', goal_frame='map', goal=[0.4, 0])
     buffer, tf = listen_to_tf(rig), rig.node.create_publisher(TFMessage, 'tf', 10)
+
+    def shows(place, frame, of='base_link'):
+        """Transforms come on their own topic, so they may lag behind the status."""
+        return (buffer.can_transform(frame, of, Time())
+                and abs(place_in(buffer, frame, of) - place) < 0.07)
+
     rig.until_state('arrived')
-    assert place_in(buffer, 'map') == pytest.approx(0.4, abs=0.07)
+    rig.until(lambda: shows(0.4, 'map'), 5)
 
     def localise():
         stamp = Time(seconds=1e9 + rig.simulation.time + 1).to_msg()
@@ -121,5 +127,5 @@ def test_the_name_map_is_given_up_to_a_real_one(start_rig):
     rig.set(goal=[5.9, 0.0])
     rig.until(lambda: localise() or rig.pose.x > 0.5)
     rig.until(lambda: localise() or rig.status['state'] == 'arrived')
-    assert place_in(buffer, 'map') == pytest.approx(5.9, abs=0.07)
-    assert place_in(buffer, 'room', of='map') == pytest.approx(-5, abs=0.07)  # so there is no loop
+    rig.until(lambda: localise() or shows(5.9, 'map'), 5)
+    rig.until(lambda: localise() or shows(-5, 'room', of='map'), 5)  # so there is no loop
