@@ -22,7 +22,8 @@ except ImportError:
     CostmapFilterInfo = None
 
 USUAL_MASK_TOPIC = 'keepout_filter_mask'  # as in Nav2's tutorial
-KEEP_OUT_FILTER = 0  # CostmapFilterInfo's `type`; the others limit speed
+FILTERS_TOPIC = 'costmap_filter_info'
+KEEP_OUT_FILTER = 0  # CostmapFilterInfo's `type`
 
 
 class GridTopic:
@@ -53,6 +54,14 @@ class GridTopic:
 
     def follow(self, topic: str | None) -> None:
         """Subscribe to this topic, or to none. Another topic's grid is dropped."""
+        try:
+            self._follow(topic)
+        except (InvalidTopicNameException, RuntimeError, ValueError):
+            self._follow(None)
+            self.refusal = (f'the {self._what} is refused: {FILTERS_TOPIC} gives {topic!r}, which '
+                            'is no topic name')
+
+    def _follow(self, topic: str | None) -> None:
         if (topic and self._node.resolve_topic_name(topic)) != (self._inbox and self._inbox.topic):
             if self._inbox:
                 self._inbox.close()
@@ -92,7 +101,7 @@ class Maps:
         self._mask = GridTopic(node, frames, 'keep-out mask', navigator.set_keep_out,
                                navigator.place_keep_out)
         self._announced_mask: str | None = None  # its topic
-        self._filters = CostmapFilterInfo and Inbox(node, CostmapFilterInfo, 'costmap_filter_info',
+        self._filters = CostmapFilterInfo and Inbox(node, CostmapFilterInfo, FILTERS_TOPIC,
                                                     ALL_LATCHED)
         self.subscribe()
 
@@ -110,12 +119,7 @@ class Maps:
 
     def subscribe(self) -> None:
         self._map.follow('map' if self._navigator.parameters.use_map else None)
-        try:
-            self._mask.follow(self._announced_mask or USUAL_MASK_TOPIC)
-        except (InvalidTopicNameException, RuntimeError, ValueError):
-            self._mask.follow(None)
-            self._mask.refusal = (f'the keep-out mask is refused: costmap_filter_info gives '
-                                  f'{self._announced_mask!r}, which is no topic name')
+        self._mask.follow(self._announced_mask or USUAL_MASK_TOPIC)
 
     def receive(self) -> None:
         """Take new grids. A large one takes some milliseconds, so call this just after a tick."""

@@ -4,12 +4,14 @@ rclpy's executor rebuilds its wait set for every message, which costs more than 
 ours, and more for each entity in the set.
 """
 import time
+from collections import deque
 from typing import Any
 
 from rclpy.callback_groups import CallbackGroup
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
+from hybrid_nav_ros.node.qos import RECENT, RELIABLE
 from hybrid_nav_ros.node.rclpy_internals import take
 
 
@@ -99,3 +101,34 @@ class Inbox:
     def _subscribe(self) -> Any:
         return self._node.create_subscription(self._kind, self._topic, lambda _: None, self._qos,
                                               callback_group=Unwatched(), raw=self._raw)
+
+
+class EitherInbox:
+    """For a message that is sent once, by a publisher that may be new, and reliable or not.
+
+    A best-effort subscription hears both kinds, but misses what comes before it has matched the
+    publisher. A reliable one is sent that again, but is deaf to the other kind. So this has both.
+    """
+
+    def __init__(self, node: Node, kind: Any, topic: str) -> None:
+        self._node = node
+        self._subscriptions = [
+            node.create_subscription(kind, topic, lambda _: None, qos, callback_group=Unwatched())
+            for qos in (RELIABLE, RECENT)]
+        self._sent_at: deque[int] = deque(maxlen=4 * RELIABLE.depth)  # ns, of those returned
+
+    def take(self) -> list[Any]:
+        """Return each waiting message once, in the order in which they were sent."""
+        found = {}
+        for subscription in self._subscriptions:
+            for _ in range(RELIABLE.depth):
+                if (taken := take(subscription)) is None:
+                    break
+                found[taken[1]['source_timestamp']] = taken[0]
+        new = sorted(found.keys() - self._sent_at)
+        self._sent_at.extend(new)
+        return [found[sent_at] for sent_at in new]
+
+    def close(self) -> None:
+        while self._subscriptions:
+            self._node.destroy_subscription(self._subscriptions.pop())

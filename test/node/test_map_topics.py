@@ -78,3 +78,25 @@ def test_mask_is_found_by_its_filter_info_and_placed_by_tf(start_rig):
     rig.publisher(OccupancyGrid, 'stairs', LATCHED).publish(fence('map', 7.0))
     assert goes_round(rig, lambda: tf.publish(transform_message(
         rig.node.get_clock().now().to_msg(), 'map', 'odom', Pose(7, 0, 0))))
+
+
+@pytest.mark.parametrize(('info', 'frame', 'limit'), [
+    ({'type': 1, 'base': 100.0, 'multiplier': -2.0}, 'odom', 0.4 * 0.306),
+    ({'type': 2, 'base': 0.05, 'multiplier': 0.002}, 'room', 0.11)], ids=['percent', 'm/s'])
+def test_a_speed_mask_slows_the_robot_only_in_its_zone(start_rig, info, frame, limit):
+    messages = pytest.importorskip('nav2_msgs.msg', reason='needs nav2_msgs, from a full ROS 2')
+    rig = start_rig(scenario=OPEN)
+    filters = rig.publisher(messages.CostmapFilterInfo, 'costmap_filter_info', LATCHED)
+    filters.publish(messages.CostmapFilterInfo(type=3, filter_mask_topic='lamp'))
+    rig.until(lambda: "the mask on 'lamp' is ignored" in rig.log)
+    filters.publish(messages.CostmapFilterInfo(filter_mask_topic='slow', **info))
+    mask, cells = fence(frame), np.zeros((80, 100), np.int8)
+    cells[:, 32:38] = 30  # from x = 0.6 m
+    cells[:, 38:42] = -1  # unknown up to 1.1 m, so the limit holds
+    mask.data = array('b', cells.tobytes())
+    rig.node.create_publisher(OccupancyGrid, 'slow', LATCHED).publish(mask)
+    rig.until(lambda: 'got a speed mask' in rig.log)
+    rig.set(goal=[2.0, 0.0])
+    for x, speed in ((0.5, 0.306), (0.75, limit), (1.05, limit), (1.5, 0.306)):
+        rig.until(lambda x=x: rig.pose.x > x)
+        assert rig.commands[-1][0] == pytest.approx(speed, abs=0.015)

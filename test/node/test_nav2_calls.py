@@ -9,7 +9,7 @@ pytest.importorskip('nav2_msgs', reason='needs nav2_msgs, which only a full ROS 
 from action_client import ABORTED, SUCCEEDED, Client
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from builtin_interfaces.msg import Duration
-from geometry_msgs.msg import Point
+from geometry_msgs.msg import Point, PoseWithCovarianceStamped
 from lifecycle_msgs.srv import GetState
 from nav2_msgs import action, srv
 from rclpy.node import Node
@@ -18,6 +18,7 @@ from std_srvs.srv import Trigger
 from trips import ROOT
 
 from hybrid_nav_ros.node.nav2.servers import REFUSED
+from hybrid_nav_ros.node.qos import RECENT
 
 
 def test_goal_succeeds_on_its_heading_with_feedback(start_rig):
@@ -214,7 +215,38 @@ def test_nothing_that_scripts_call_hangs(start_rig):
     assert rig.call(GetState, 'bt_navigator/get_state').current_state.label == 'active'
     rig.call(srv.ClearCostmapAroundRobot, 'local_costmap/clear_around_local_costmap')
     rig.call(srv.ClearCostmapExceptRegion, 'global_costmap/clear_except_global_costmap')
+    assert rig.call(srv.LoadMap, 'map_server/load_map').result != 0
     assert rig.commands == []
+
+
+def test_load_map_is_left_to_a_real_map_server(start_rig):
+    rig = start_rig()
+
+    def served():
+        return any(name.endswith('load_map') for name, _ in
+                   rig.node.get_service_names_and_types_by_node('hybrid_nav', rig.namespace))
+
+    rig.until(served)
+    server = Node('map_server', namespace=rig.namespace, context=rig.node.context)
+    rig.until(lambda: not served())
+    server.destroy_node()
+
+
+def test_one_initialpose_is_taken_once_from_any_new_publisher(start_rig):
+    rig = start_rig(scenario=OPEN, room_frame='map')
+    answers = rig.listen(PoseWithCovarianceStamped, 'amcl_pose')
+    rig.until(lambda: rig.node.count_publishers(f'{rig.namespace}/amcl_pose'))
+    rig.settle()
+    for number, qos in enumerate([10, 10, RECENT, 10], 1):
+        message = PoseWithCovarianceStamped()
+        message.header.frame_id, message.pose.pose.position.x = 'map', float(number)
+        publisher = rig.node.create_publisher(PoseWithCovarianceStamped, 'initialpose', qos)
+        if qos is RECENT:  # Nothing can make up for what it sends before it is matched.
+            rig.settle(1)
+        publisher.publish(message)
+        rig.until(lambda number=number: len(answers) >= number)
+    rig.run(1)
+    assert [each.pose.pose.position.x for each in answers] == [1, 2, 3, 4]
 
 
 def test_clearing_a_costmap_forgets_what_is_out_of_sight(start_rig):

@@ -12,8 +12,7 @@ from hybrid_nav_ros.node.frames import Frames
 from hybrid_nav_ros.node.messages import pose_of
 from hybrid_nav_ros.node.nav2.lifecycle import answer_active
 from hybrid_nav_ros.node.pacing import PacedNode
-from hybrid_nav_ros.node.polling import Inbox, publisher
-from hybrid_nav_ros.node.qos import NEWEST
+from hybrid_nav_ros.node.polling import EitherInbox, publisher
 from hybrid_nav_ros.settings.values import LARGEST
 
 MAP = 'map'
@@ -27,13 +26,13 @@ class InitialPose:
 
     def __init__(self, node: PacedNode, navigator: Navigator, frames: Frames) -> None:
         self._node, self._navigator, self._frames = node, navigator, frames
-        self._inbox = Inbox(node, PoseWithCovarianceStamped, 'initialpose', NEWEST)
+        self._inbox = EitherInbox(node, PoseWithCovarianceStamped, 'initialpose')
         self._answers = publisher(node, PoseWithCovarianceStamped, 'amcl_pose', BRIEFLY_LATCHED)
         self.service = node.create_service(GetState, 'amcl/get_state', answer_active)
 
     def listen(self) -> None:
         pose, names = self._navigator.pose, self._frames.room_names
-        for message, _ in self._inbox.take() if pose and MAP in names else ():
+        for message in self._inbox.take() if pose and MAP in names else ():
             given = pose_of(message.pose.pose.position, message.pose.pose.orientation)
             given = given._replace(yaw=0.0) if math.isnan(given.yaw) else given
             if message.header.frame_id.lstrip('/') != MAP or not abs(given.position) < LARGEST:

@@ -22,6 +22,7 @@ from hybrid_nav_ros.node.nav2.trips import Trips
 from hybrid_nav_ros.node.pacing import PacedNode
 
 DISCOVERY = 0.5  # s from the node's start, by when a running Nav2 has usually made itself known
+MAP_SERVER = 'map_server'
 NAV2_NODES = {'bt_navigator', 'behavior_server', 'controller_server', 'planner_server',
               'smoother_server', 'waypoint_follower', MANAGER}
 # By name: the type, and why it is aborted at once. Without a server its callers would hang.
@@ -46,7 +47,7 @@ class Nav2Calls:
         self._warning: str | None = None
         self._node, self._navigator, self._frames = node, navigator, frames
         self._pictures = Pictures(node, navigator, goals, frames)
-        self._limits = SpeedLimits(node, navigator)
+        self._limits = SpeedLimits(node, navigator, frames)
         self._behaviours = behaviours = Behaviours(node, navigator, goals)
         trips = Trips(node, navigator, goals, frames, speed)
         paths = Paths(node, navigator, frames, self._pictures.show)
@@ -65,12 +66,13 @@ class Nav2Calls:
         self._servers: list[Any] = []
         self._services: list[Any] = []
         self._initial_pose: InitialPose | None = None
+        self._map_loader: Any = None  # a service
         if navigator.parameters.nav2_calls:
             time.sleep(max(node.started + DISCOVERY - time.monotonic(), 0))
 
     @property
     def interlock(self) -> Interlock:
-        return Interlock(veto=self.manager.veto, warnings=(self._warning,))
+        return Interlock(veto=self.manager.veto, warnings=(self._warning, *self._limits.warnings))
 
     def before_step(self) -> None:
         self._limits.before_step()
@@ -88,6 +90,7 @@ class Nav2Calls:
         self._limits.keep_house()
         serving = wanted and not self._warning
         self._stand_in_for_amcl(serving and MAP in self._frames.room_names and 'amcl' not in others)
+        self._stand_in_for_map_server(serving and MAP_SERVER not in others)
         if serving:
             if idle and not self._servers:
                 self._serve()
@@ -121,6 +124,21 @@ class Nav2Calls:
             self._initial_pose.close()
             self._withdraw([], [self._initial_pose.service])
             self._initial_pose = None
+
+    def _stand_in_for_map_server(self, wanted: bool) -> None:
+        """Refuse to load a map. With no server at all, a script's `changeMap` waits for ever."""
+        if wanted and not self._map_loader:
+            self._map_loader = self._node.create_service(srv.LoadMap, f'{MAP_SERVER}/load_map',
+                                                         self._on_load_map)
+        elif self._map_loader and not wanted:
+            self._withdraw([], [self._map_loader])
+            self._map_loader = None
+
+    def _on_load_map(self, _: Any, response: Any) -> Any:
+        self._node.get_logger().warning(f'load_map is refused: no {MAP_SERVER} is running, and '
+                                        'this node needs no map')
+        response.result = srv.LoadMap.Response.RESULT_UNDEFINED_FAILURE
+        return response
 
     def _withdraw(self, servers: list[Any], services: list[Any]) -> None:
         def destroy() -> None:
