@@ -15,6 +15,7 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
 from hybrid_nav_ros.node.polling import Unwatched
+from hybrid_nav_ros.node.process import destroy_actions
 from hybrid_nav_ros.node.rclpy_internals import MessageWait, take
 
 CLOCK_WAIT = 100_000_000  # ns: how soon a signal is seen while a simulated clock stands still
@@ -61,6 +62,10 @@ class PacedNode(Node):
             return super().create_subscription(kind, *given, **options)
         self._clock_in = super().create_subscription(kind, *given, callback_group=Unwatched())
         return self._clock_in
+
+    def destroy_node(self) -> None:
+        destroy_actions(self)
+        super().destroy_node()
 
     @property
     def simulated(self) -> bool:

@@ -27,6 +27,17 @@ def ros_context(arguments: list[str]) -> Any:
     return context
 
 
+def destroy_actions(node: Any) -> None:
+    """Destroy a node's action servers and clients, which rclpy's `destroy_node` leaves alive.
+
+    They would keep the middleware's threads running into the process's exit, which can crash it.
+    """
+    from rclpy.action import ActionClient, ActionServer
+    for waitable in list(node.waitables):
+        if isinstance(waitable, ActionClient | ActionServer):
+            waitable.destroy()
+
+
 def _end_with_ros2_command() -> None:
     """Get SIGTERM when the `ros2 launch` or `ros2 run` that started us ends, however it does.
 

@@ -1,6 +1,8 @@
 """The node's life as a process, and what it says of its settings."""
 import os
 import signal
+import subprocess
+import sys
 
 import pytest
 
@@ -8,6 +10,7 @@ pytest.importorskip('rclpy', reason='needs ROS 2, or the ros extra')
 
 from rclpy.node import Node
 from rig import CONTROLLER
+from trips import ROOT
 
 from hybrid_nav_ros.node.process import ros_context
 from hybrid_nav_ros.settings.parameter_files import read_parameter_file
@@ -62,3 +65,33 @@ def test_wildcards_match_as_in_ros(tmp_path, namespace):
     finally:
         node.destroy_node()
         context.try_shutdown()
+
+
+THREADS_AT_EXIT = """
+import os, signal, sys
+from importlib import import_module
+from hybrid_nav_ros.node import process
+
+def run_briefly(build):
+    def build_and_stop():
+        node = build()
+        signal.raise_signal(signal.SIGINT)
+        return node
+    return run_node(build_and_stop)
+
+# Some threads last as long as the process. A bare node starts those.
+context = process.ros_context([])
+import_module('rclpy.node').Node('bare', context=context).destroy_node()
+context.try_shutdown()
+before = len(os.listdir('/proc/self/task'))
+run_node, process.run_node = process.run_node, run_briefly
+import_module(sys.argv.pop(1)).main()
+print(len(os.listdir('/proc/self/task')) - before)
+"""
+
+
+@pytest.mark.parametrize('module', ['node.main', 'tools.simulator.main'])
+def test_the_middleware_s_threads_end_with_the_node(module):
+    done = subprocess.run([sys.executable, '-c', THREADS_AT_EXIT, f'hybrid_nav_ros.{module}'],
+                          capture_output=True, text=True, cwd=ROOT, timeout=60)
+    assert (done.returncode, done.stdout.split()[-1:]) == (0, ['0']), done.stderr
