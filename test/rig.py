@@ -36,7 +36,7 @@ def pose_message(x, y, yaw=0.0, frame='odom'):
 
 class Rig:
     def __init__(self, folder, *words, scenario=ONE_DISC, command=CONTROLLER, dock='none',
-                 **parameters):
+                 simulator=(), **parameters):
         self.folder, self._children = folder, []
         self.namespace = f'/rig_{os.getpid()}_{next(NUMBERS)}'
         self.names = names = ['--ros-args', '-r', f'__ns:={self.namespace}',
@@ -47,7 +47,8 @@ class Rig:
             words += ('-p', f'{name}:={value}')
         self.node = SimulatorNode(ros_context(names), parameter_overrides=[
             Parameter('scenario', value=str(folder / 'trip.json')), Parameter('speed', value=2.0),
-            Parameter('dock', value=dock)])
+            Parameter('dock', value=dock),
+            *(Parameter(name, value=value) for name, value in dict(simulator).items())])
         with self._log.open('w') as log:
             self.process = subprocess.Popen([*command, *names, *words], cwd=ROOT, stdout=log,
                                             stderr=log)
@@ -150,6 +151,11 @@ class Rig:
         return self.call(SetParameters, 'set_parameters', parameters=[
             Parameter(name, value=value).to_parameter_msg() for name, value in changes.items()
         ]).results
+
+    def control(self, **changes):
+        """Set parameters of the simulator."""
+        return self.node.set_parameters([Parameter(name, value=value)
+                                         for name, value in changes.items()])
 
     def doctor(self):
         self.node.timer.reset()

@@ -90,6 +90,11 @@ class Robot:
             self.modes.append(mode)
             self._recorded_until = self.time
 
+    def put_down(self, pose: Pose) -> None:
+        """Move the robot without its wheels."""
+        self.base.pose = pose
+        self._recent.extend([pose] * len(self._recent))
+
     def feel(self) -> None:
         """Take the clearance and any contact, once every robot has moved."""
         position = self.base.pose.position

@@ -1,40 +1,53 @@
-"""The base's hazards, battery and dock on ROS. Importing this needs irobot_create_msgs."""
+"""The base's hazards and dock on ROS. Importing this needs irobot_create_msgs."""
 import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from irobot_create_msgs import action
-from irobot_create_msgs.msg import DockStatus, HazardDetection, HazardDetectionVector
+from irobot_create_msgs.msg import (
+    DockStatus,
+    HazardDetection,
+    HazardDetectionVector,
+    KidnapStatus,
+    WheelStatus,
+)
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.node import Node
 from rclpy.task import Future
-from sensor_msgs.msg import BatteryState
+from std_msgs.msg import Header
 
 from hybrid_nav_ros.driving.wheels import Command
 from hybrid_nav_ros.plane import wrap
 from hybrid_nav_ros.sim.base import RADIUS
-from hybrid_nav_ros.sim.simulation import STEP, Simulation
+from hybrid_nav_ros.sim.simulation import Simulation
 from hybrid_nav_ros.tools.simulator.dock import Dock
+from hybrid_nav_ros.tools.simulator.life import Life
 
-REPORT_STEPS = 5  # between reports of the dock and the battery
-BATTERY_TIME = 9000.0  # s to empty or to fill: the robot's stated 2.5 hours
+REPORT_STEPS = 20  # between reports of the dock and of a lift: a second, as on the base
+CLIFF_SENSORS = ('cliff_side_left', 'cliff_front_left', 'cliff_front_right', 'cliff_side_right')
 BUMPER_TRAVEL = 0.016  # m: the base stops up to one step short of a low disc
 # By the degrees from the heading at which it begins, as in Gazebo.
 BUMPER_ZONES = {54: 'left', 18: 'front_left', -18: 'front_center', -54: 'front_right', -90: 'right'}
 
 
 class Create3:
-    def __init__(self, node: Node, simulation: Simulation, dock: Dock | None) -> None:
-        self._node, self._simulation, self._dock = node, simulation, dock
-        self._charge, self._steps = 1.0, 0
+    def __init__(self, node: Node, simulation: Simulation, dock: Dock | None, life: Life) -> None:
+        self._node = node
+        self._simulation = simulation
+        self._dock = dock
+        self._life = life
+        self._steps = 0
+        self._was_lifted = False
+        self._wheels_were_enabled = True
         self._present: list[tuple[int, str]] = []  # the hazards' kinds and frames
         self._manoeuvre: Any = None  # its goal handle, its steps, and a Future of its success
         self._hazards = node.create_publisher(HazardDetectionVector, 'hazard_detection', 10)
-        self._battery = node.create_publisher(BatteryState, 'battery_state', 10)
+        self._kidnap = node.create_publisher(KidnapStatus, 'kidnap_status', 10)
+        self._wheels = node.create_publisher(WheelStatus, 'wheel_status', 10)
         if dock:
             self._status = node.create_publisher(DockStatus, 'dock_status', 10)
-            self._servers = [self._serve(dock, action.Dock, 'dock', dock.docking, True),
-                             self._serve(dock, action.Undock, 'undock', dock.undocking, False)]
+            self._serve(dock, action.Dock, 'dock', dock.docking, True)
+            self._serve(dock, action.Undock, 'undock', dock.undocking, False)
 
     @property
     def manoeuvring(self) -> bool:
@@ -44,7 +57,7 @@ class Create3:
     def move(self) -> None:
         if self._manoeuvre:
             handle, steps, ended = self._manoeuvre
-            free = not handle.is_cancel_requested and next(steps, None)
+            free = self._life.can_drive and not handle.is_cancel_requested and next(steps, None)
             if not free:
                 self._manoeuvre = None
                 ended.set_result(free is None)
@@ -52,23 +65,29 @@ class Create3:
                     self._node.executor.wake()
 
     def publish(self, stamp: Any) -> None:
+        life = self._life
         self._publish_hazards(stamp)
-        docked = bool(self._dock and self._dock.docked)
-        self._charge = min(max(self._charge + (STEP if docked else -STEP) / BATTERY_TIME, 0.0), 1.0)
-        if self._steps % REPORT_STEPS == 0:
-            battery = BatteryState(percentage=self._charge, present=True)
-            battery.header.stamp = stamp
-            self._battery.publish(battery)
-            if self._dock:
-                self._status.publish(DockStatus(header=battery.header, is_docked=docked,
-                                                dock_visible=self._dock.visible))
+        header = Header(stamp=stamp, frame_id='base_link')
+        due = self._steps % REPORT_STEPS == 0
         self._steps += 1
+        if life.lifted != self._was_lifted or (due and life.lifted):
+            self._kidnap.publish(KidnapStatus(header=header, is_kidnapped=life.lifted))
+            self._was_lifted = life.lifted
+        if due and self._dock:
+            self._status.publish(DockStatus(header=header, is_docked=life.docked,
+                                            dock_visible=self._dock.visible))
+        wheels_enabled = life.wheels_on_dock or not life.docked
+        if wheels_enabled != self._wheels_were_enabled or (due and not wheels_enabled):
+            self._wheels.publish(WheelStatus(header=header, wheels_enabled=wheels_enabled))
+            self._wheels_were_enabled = wheels_enabled
 
     def _publish_hazards(self, stamp: Any) -> None:
-        """Report touched `low_discs` and the backup limit; like the base, only on a change."""
+        """Report touched `low_discs`, a lift and the backup limit; like the base, on a change."""
         base = self._simulation.base
         pose = base.pose
         present = [(HazardDetection.BACKUP_LIMIT, 'base_link')] if base.at_backup_limit else []
+        if self._life.lifted:
+            present += [(HazardDetection.CLIFF, sensor) for sensor in CLIFF_SENSORS]
         for x, y, radius in self._simulation.scenario.low_discs:
             degrees = math.degrees(wrap(math.atan2(y - pose.y, x - pose.x) - pose.yaw))
             if (abs(complex(x, y) - pose.position) < RADIUS + radius + BUMPER_TRAVEL
@@ -86,8 +105,12 @@ class Create3:
     def _serve(self, dock: Dock, kind: Any, name: str, speeds: Callable[[], Iterator[Command]],
                ends_docked: bool) -> ActionServer:
         def answer(_: Any) -> GoalResponse:
-            refused = self.manoeuvring or dock.docked == ends_docked
-            return GoalResponse.REJECT if refused else GoalResponse.ACCEPT
+            out_of_sight = ends_docked and not dock.visible
+            if self.manoeuvring or dock.docked == ends_docked or out_of_sight:
+                self._node.get_logger().warning(
+                    f'{name} is rejected' + (': the dock is out of sight' if out_of_sight else ''))
+                return GoalResponse.REJECT
+            return GoalResponse.ACCEPT
 
         async def execute(handle: Any) -> Any:
             ended: Any = Future()
@@ -99,8 +122,7 @@ class Create3:
             elif finished and dock.docked == ends_docked:
                 handle.succeed()
             else:
-                self._node.get_logger().warning(f'{name} failed: the dock is out of sight, or '
-                                                'something is in the way')
+                self._node.get_logger().warning(f'{name} failed: something is in the way')
                 handle.abort()
             return kind.Result(is_docked=dock.docked)
 

@@ -6,25 +6,30 @@ from typing import Any
 
 from geometry_msgs.msg import TransformStamped, Twist
 from nav_msgs.msg import Odometry
-from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock as ClockMessage
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import BatteryState, LaserScan
+from std_srvs.srv import Trigger
 
 from hybrid_nav_ros import navigator
 from hybrid_nav_ros.driving.wheels import Command
-from hybrid_nav_ros.errors import ConfigError, unknown_name
+from hybrid_nav_ros.errors import unknown_name
 from hybrid_nav_ros.node.messages import fill_placement
+from hybrid_nav_ros.node.process import destroy_actions
 from hybrid_nav_ros.node.qos import LATCHED, NEWEST, RECENT
 from hybrid_nav_ros.node.tracing import TRUTH_TOPIC
 from hybrid_nav_ros.plane import Pose
 from hybrid_nav_ros.settings import values
+from hybrid_nav_ros.sim.battery import CAPACITY
 from hybrid_nav_ros.sim.lidar import MOUNTS
 from hybrid_nav_ros.sim.scenario import load_scenario
 from hybrid_nav_ros.sim.simulation import SPEEDS, STEP, Simulation
-from hybrid_nav_ros.tools.simulator.dock import PLACES, Dock
+from hybrid_nav_ros.tools.simulator.controls import Controls
+from hybrid_nav_ros.tools.simulator.dock import BACK_OFF, PLACES, Dock
+from hybrid_nav_ros.tools.simulator.life import Life
 
 try:
     from tf2_msgs.msg import TFMessage
@@ -40,9 +45,10 @@ SETTINGS = {
     'model': ('standard', 'standard or lite.'),
     'seed': (None, "Seed of the noise; by default the scenario's."),
     'dock': ('behind', 'Where the dock is at the start: behind the robot, docked, or none.'),
+    'back_off': (BACK_OFF, "Metres that undocking reverses, 0.05 to 1. Gazebo's base does 0.4."),
     'speed': (1.0, 'Simulated seconds per second, 0.1 to 20. Any but 1 publishes /clock.'),
 }
-OVERRIDES = ('none', 'backup_only', 'full')  # the Create 3's own; here the last two are the same
+BATTERY_STEPS = 100  # between reports of the battery: five seconds, as on the base
 
 
 class SimulatorNode(Node):
@@ -68,19 +74,19 @@ class SimulatorNode(Node):
                 or min(quirks.slow_down, quirks.interrupt) < math.inf):
             self.get_logger().warning(
                 'goal_topic, resend_goal, slow_down and interrupt are left to you here')
-        self._override(self.declare_parameter(
-            'safety_override', OVERRIDES[quirks.safety_override], ParameterDescriptor(
-                description='none limits reversing, as on the base; backup_only lifts the limit.',
-                dynamic_typing=True)).value)
-        self.add_on_set_parameters_callback(self._on_set)
+        back_off = values.number('back_off', given['back_off'], 0.05, 1)
         self.dock = (None if given['dock'] == 'none'
-                     else Dock(self.simulation, given['dock'] == 'docked'))
-        self._create3 = create3.Create3(self, self.simulation, self.dock) if create3 else None
+                     else Dock(self.simulation, given['dock'] == 'docked', back_off))
+        self.life = Life(self.simulation, self.dock)
+        self._controls = Controls(self, self.simulation, self.dock, self.life)
+        self._create3 = create3 and create3.Create3(self, self.simulation, self.dock, self.life)
+        self.create_service(Trigger, '~/reboot', self._on_reboot)
 
         self._clock_out = self.create_publisher(ClockMessage, '/clock', 10) if speed != 1 else None
         self._scans = self.create_publisher(LaserScan, 'scan', RECENT if quirks.best_effort else 10)
         self._poses = self.create_publisher(Odometry, 'odom', 10)
         self._true_poses = self.create_publisher(Odometry, TRUTH_TOPIC, NEWEST)
+        self._batteries = self.create_publisher(BatteryState, 'battery_state', 10)
         self._tf = TFMessage and self.create_publisher(TFMessage, 'tf', 10)
         if TFMessage:
             self.create_publisher(TFMessage, 'tf_static', LATCHED).publish(transform_message(
@@ -95,25 +101,22 @@ class SimulatorNode(Node):
     def halt(self, _: Any) -> None:
         self.get_logger().info(f'least clearance: {self.simulation.least_clearance:.3f} m')
 
-    def _on_set(self, parameters: list[Any]) -> SetParametersResult:
-        try:
-            for each in parameters:
-                if each.name == 'safety_override':
-                    self._override(each.value)
-        except ConfigError as error:
-            return SetParametersResult(successful=False, reason=str(error))
-        return SetParametersResult(successful=True)
+    def destroy_node(self) -> None:
+        destroy_actions(self)
+        super().destroy_node()
 
-    def _override(self, word: Any) -> None:
-        if word not in OVERRIDES:
-            raise values.refusal('safety_override', word, f'one of {", ".join(OVERRIDES)}')
-        self.simulation.base.safety_override = word != 'none'
+    def _on_reboot(self, _: Any, response: Any) -> Any:
+        response.success = not self.life.battery.power_is_cut
+        response.message = ('rebooting' if response.success
+                            else 'the battery is flat: carry the robot to its dock')
+        self.life.reboot()
+        return response
 
     def _on_command(self, message: Any) -> None:
         self.command(Command(message.linear.x, message.angular.z))
 
     def command(self, command: Command) -> None:
-        if not (self._create3 and self._create3.manoeuvring):
+        if self.life.can_drive and not (self._create3 and self._create3.manoeuvring):
             self.simulation.base.command(command)
 
     def step(self) -> None:
@@ -126,17 +129,35 @@ class SimulatorNode(Node):
         self._epoch = 1e9 if self._clock_out else time.time() - simulation.time
         if self._create3:
             self._create3.move()
-            self._create3.publish(self._stamp(simulation.time))
+        self.life.advance()
         if self._true_poses.get_subscription_count():
             self._publish_truth()
-        if odometry := simulation.odometry():
-            for each in [*simulation.earlier_poses, odometry]:
-                self._publish_odometry(each)
-        if scan := simulation.scan():
+        odometry, scan = simulation.odometry(), simulation.scan()
+        if self.life.running:
+            self._publish_base(odometry)
+        if scan and self.life.scanning:
             for sweep in [*simulation.earlier_scans, scan]:
                 self._publish_scan(sweep)
         if self._clock_out:
             self._clock_out.publish(ClockMessage(clock=self._stamp(simulation.time)))
+
+    def _publish_base(self, odometry: navigator.Odometry | None) -> None:
+        simulation = self.simulation
+        if self._create3:
+            self._create3.publish(self._stamp(simulation.time))
+        if round(simulation.time / STEP) % BATTERY_STEPS == 1:
+            self._publish_battery()
+        if odometry:
+            for each in [*simulation.earlier_poses, odometry]:
+                self._publish_odometry(each)
+
+    def _publish_battery(self) -> None:
+        """Leave `power_supply_status` unknown, as the base does whether it charges or not."""
+        battery = self.life.battery
+        message = BatteryState(percentage=battery.charge, current=battery.current, present=True,
+                               charge=battery.charge * CAPACITY, capacity=CAPACITY)
+        message.header.stamp = self._stamp(self.simulation.time)
+        self._batteries.publish(message)
 
     def _stamp(self, seconds: float) -> Any:
         return Time(nanoseconds=round((self._epoch + seconds) * 1e6) * 1000).to_msg()
