@@ -49,7 +49,7 @@ class ControllerNode(PacedNode):
             self.get_logger().info('no tf2: the LiDAR mount comes from the parameters, and goals '
                                    'and maps must be in the room, odometry or robot frame')
         hazards = self._optional('create3.hazards', 'undocking, bumps and cliffs are off')
-        docking = hazards and import_module('hybrid_nav_ros.node.create3.docking')
+        docking: Any = hazards and import_module('hybrid_nav_ros.node.create3.docking')
         self._hazards = hazards and hazards.Hazards(self, navigator)
         self._docking = docking and docking.Docking(self, navigator)
         self._home = Home(self, navigator, self._goals, self._docking)
@@ -136,16 +136,16 @@ class ControllerNode(PacedNode):
         self._listen()
         if goals.busy and (veto := combined(self._interlocks).veto):
             goals.drop(veto)
-        goals.before_step(period, docking.berth.pose if docking else None)
+        goals.before_step(period, docking.berth.pose if docking and not docking.docked else None)
         hold = combined(self._interlocks).hold
         if docking:  # It undocks only if nothing else holds the robot, so it is asked last.
-            docking.before_step(period, wants_to_drive=goals.busy and not hold)
+            docking.before_step(period, goals.busy and not hold, self._hazards.wheels_enabled)
             hold = hold or docking.interlock.hold
 
         driving = navigator.busy
-        if self._sensors.moving and not (driving or self._output.zeros_left):
-            hold = hold or 'someone else drives'  # So the movement is not taken for an answer.
-        command = navigator.step(self.now, hold)
+        # Movement that we did not ask for must not be taken for an answer to our commands.
+        pushed = self._sensors.moving and not (driving or self._output.zeros_left)
+        command = navigator.step(self.now, hold or ('someone else drives' if pushed else None))
         self._output.send(command, driving,
                           silent=bool(self._rivals.veto or (docking and docking.base_is_driving)))
 
@@ -153,7 +153,8 @@ class ControllerNode(PacedNode):
         snapshot = navigator.snapshot()
         self._frames.room = snapshot.room
         goals.after_step()
-        self._home.after_step(lifted=bool(self._hazards and self._hazards.lifted))
+        self._home.after_step(lifted=bool(self._hazards and self._hazards.lifted),
+                              overridden=self._output.yielded, hold=hold)
         if self._nav2:
             self._nav2.jobs.advance()
         if self._tracing:

@@ -5,7 +5,7 @@ from hybrid_nav_ros.node.frames import ODOM, ROOM, Frames, Placement
 from hybrid_nav_ros.node.orders import Order
 from hybrid_nav_ros.plane import ORIGIN
 
-APPROACH = Pose(-0.4, 0.0, 0.0)  # from the docked robot: where undocking backs to, so it is free
+APPROACH = Pose(-0.4, 0.0, 0.0)  # from the docked robot: clear of the ramp, and in the beams
 ON_THE_DOCK = 0.25  # m from the docked robot's centre: the dock's own centre is within it
 
 
@@ -61,8 +61,8 @@ class Course:
             self._placement, self._berth = placement, berth
             goals = [goal.seen_from(placement.pose)
                      for goal in self._goals[-len(navigator.snapshot().goals):]]
-            if berth and self._order.to_dock:
-                goals = [Goal(*berth.compose(APPROACH))]
+            if berth and self._order.from_dock:
+                goals = [Goal(*berth.compose(self._order.from_dock))]
             moved = [_off_the_dock(goal, berth) for goal in goals] if berth else goals
             self.ends_at_dock = moved[-1] != goals[-1]
             navigator.move_goals(moved)

@@ -1,87 +1,85 @@
 """`~/go_home`: to the dock and onto it, or else back to where the node started."""
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from std_srvs.srv import Trigger
 
-from hybrid_nav_ros.navigator import Goal, Navigator, Pose, State, Status
-from hybrid_nav_ros.node.course import APPROACH
+from hybrid_nav_ros.driving.handle import REPLACED
+from hybrid_nav_ros.navigator import Goal, Navigator, Pose
+from hybrid_nav_ros.node.create3.homing import Homing
 from hybrid_nav_ros.node.frames import ROOM, FrameError
 from hybrid_nav_ros.node.goals import Goals
 from hybrid_nav_ros.node.orders import Order
-from hybrid_nav_ros.node.pacing import PacedNode, Stopwatch
+from hybrid_nav_ros.node.pacing import PacedNode
 
-SERVER_WAIT = 5.0  # s for a new client of the dock action to find the base
+if TYPE_CHECKING:
+    from hybrid_nav_ros.node.create3.docking import Docking
+
 LOST = 'home is not known: the robot was lifted, or its odometry jumped. Dock it once'
-DOCKING = Status(State.WAITING, 'docking')
-DOCKED = Status(State.ARRIVED, 'docked')
-NO_SERVER = Status(State.FAILED, 'in front of the dock, but nothing serves the dock action')
 
 
 class Home:
     """`docking` is None without irobot_create_msgs."""
 
-    def __init__(self, node: PacedNode, navigator: Navigator, goals: Goals, docking: Any) -> None:
-        self._node, self._navigator, self._goals, self._docking = node, navigator, goals, docking
+    def __init__(self, node: PacedNode, navigator: Navigator, goals: Goals,
+                 docking: 'Docking | None') -> None:
+        self._node = node
+        self._navigator = navigator
+        self._goals = goals
+        self._docking = docking
         self._start: Pose | None = None
-        self._lost, self._jumps = False, 0
-        self._order: Order | None = None  # to the dock's approach
-        self._arrived: Stopwatch | None = None  # there, and until the base has docked
-        self._called, self._cancellations = False, 0
+        self._lost = False
+        self._jumps = 0
+        self._homing: Homing | None = None
         node.create_service(Trigger, '~/go_home', self._on_call)
 
     @property
     def busy(self) -> bool:
-        return bool(self._arrived or self._called)
+        return bool(self._homing or (self._docking and self._docking.dock.ours))
 
-    def after_step(self, lifted: bool) -> None:
+    def go_to_dock(self, source: str) -> Homing | None:
+        """Set out for the dock in place of any trip, unless no dock is known."""
+        if self._docking is None or self._docking.berth.pose is None:
+            return None
+        if self._homing:
+            self._homing.handle.end(REPLACED)
+        self._homing = Homing(self._node, self._goals, self._docking, source)
+        return self._homing
+
+    def after_step(self, lifted: bool, overridden: bool, hold: str | None) -> None:
+        """`overridden` is whether someone else has the wheels, and `hold` any reason to stand."""
         snapshot = self._navigator.snapshot()
         if lifted or snapshot.jumps != self._jumps:
-            self._lost, self._jumps = True, snapshot.jumps
+            self._lost = True
+            self._jumps = snapshot.jumps
             if self._docking:
                 self._docking.berth.forget()
         self._start = self._start or snapshot.pose
-        if self._order and self._order.ending:
-            if self._order.ending.arrived:
-                self._arrived = Stopwatch(self._node)
-                self._cancellations = self._goals.cancellations
-            self._order = None
-        if self.busy:
-            self._dock()
-
-    def _dock(self) -> None:
-        action, show = self._docking.dock, self._goals.show
-        if self._goals.busy or self._goals.cancellations != self._cancellations:
-            self._arrived = None
-        if self._arrived is None:
-            action.cancel()
-            self._called = action.ours
-        elif self._called and not action.ours:
-            show(Status(State.FAILED, action.failure) if action.failure else DOCKED)
-            self._arrived, self._called = None, False
-        elif not self._called and self._arrived.elapsed > SERVER_WAIT:
-            show(NO_SERVER)
-            self._arrived = None
-        else:
-            self._called = self._called or action.call()
-            show(DOCKING)
+        if self._homing:
+            self._homing.advance(overridden, hold)
+            if self._homing.handle.ending:
+                self._homing = None
+        if self._docking and not (self._homing and self._homing.is_docking):
+            self._docking.dock.cancel()
 
     def _on_call(self, _: Any, response: Any) -> Any:
-        response.success, response.message = self._go()
+        try:
+            response.success, response.message = self._go()
+        except FrameError as error:
+            response.success, response.message = False, str(error)
         return response
 
     def _go(self) -> tuple[bool, str]:
         docking = self._docking
-        if docking and (docking.docked or docking.dock.running):
+        # A call of ours that outlasts its homing is being cancelled, and will not dock the robot.
+        under_way = docking and docking.dock.running and (
+            not docking.dock.ours or (self._homing and self._homing.is_docking))
+        if docking and (docking.docked or under_way):
             if self._goals.busy:
                 self._goals.cancel('cancelled by go_home')
             return True, 'docked already' if docking.docked else 'docking already'
-        berth = docking and docking.berth.pose
-        place = berth.compose(APPROACH) if berth else None if self._lost else self._start
-        if place is None:
+        if self.go_to_dock('go_home'):
+            return True, 'going to the dock'
+        if self._lost or self._start is None:
             return False, LOST if self._lost else 'no odom received yet'
-        try:
-            self._goals.submit(order := Order([Goal(*place)], ROOM, 'go_home', to_dock=bool(berth)))
-        except FrameError as error:
-            return False, str(error)
-        self._order = order if berth else None
-        return True, 'going to the dock' if berth else 'going to where the node started'
+        self._goals.submit(Order([Goal(*self._start)], ROOM, 'go_home'))
+        return True, 'going to where the node started'

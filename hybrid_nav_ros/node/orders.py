@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from hybrid_nav_ros.driving.handle import Ending, Handle
 from hybrid_nav_ros.errors import ConfigError, HybridNavError
-from hybrid_nav_ros.navigator import Goal
+from hybrid_nav_ros.navigator import Goal, Pose
 from hybrid_nav_ros.node.messages import pose_of
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.spec import MAX_WAYPOINTS
@@ -27,7 +27,7 @@ class Order:
     source: str  # for the log
     manoeuvre: Manoeuvre | None = None  # in place of goals
     is_path: bool = False  # the line through the goals is to be kept to
-    to_dock: bool = False  # the goal is in front of the dock, wherever that is found to be
+    from_dock: Pose | None = None  # the goal from the docked robot, wherever that is found to be
     waited: float = 0.0  # s, for its frame
     handle: Handle = field(default_factory=Handle)  # the Navigator's, once that has the order
     error: HybridNavError | None = None  # what ended it, if the Navigator did not

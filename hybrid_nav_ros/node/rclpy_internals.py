@@ -5,7 +5,8 @@ All of it is known to work on Humble, Jazzy and Kilted.
 from collections import deque
 from typing import Any
 
-from rclpy.action import ActionServer
+from rclpy.action import ActionClient, ActionServer
+from rclpy.action.client import ClientGoalHandle
 from rclpy.impl.implementation_singleton import rclpy_implementation
 
 LISTED_FOR = 1  # s from its start that an ended goal stays in the action's status message
@@ -16,6 +17,12 @@ def take(subscription: Any) -> tuple[Any, dict[str, Any]] | None:
     """Return a subscription's oldest message and what the middleware knows of it, if it has one."""
     with subscription.handle:
         return subscription.handle.take_message(subscription.msg_type, subscription.raw)
+
+
+def cancel_goal(client: ActionClient, goal_id: Any) -> None:
+    """Ask for a goal to be cancelled, though the reply that gives its handle may never come."""
+    no_reply: Any = None
+    ClientGoalHandle(client, goal_id, no_reply).cancel_goal_async()
 
 
 class MessageWait:

@@ -38,6 +38,11 @@ class VelocityOutput:
     def interlock(self) -> Interlock:
         return Interlock(hold=self._hold)
 
+    @property
+    def yielded(self) -> bool:
+        """Whether someone else has the wheels."""
+        return self._hold is not None
+
     def choose_type(self, wanted: str) -> None:
         """Publish TwistStamped if that is forced or, on `auto`, if a subscriber takes it."""
         node = self._node

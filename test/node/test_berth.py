@@ -2,7 +2,7 @@
 import pytest
 from trips import ROOM, start
 
-from hybrid_nav_ros.node.create3.berth import DOCK, Berth
+from hybrid_nav_ros.node.create3.berth import DOCK, TOWER, Berth
 from hybrid_nav_ros.perception.matching.keyframes import Keyframes
 from hybrid_nav_ros.perception.surroundings import Source
 from hybrid_nav_ros.plane import Pose
@@ -22,11 +22,11 @@ def test_the_dock_moves_with_the_places_round_it(monkeypatch, marked):
     docked = base.pose
     drive_to(1.0)
     if marked:
-        berth.mark()
+        berth.watch_leaving()
     shifts = [Pose(0.3, 0.4, 0.1)]
     monkeypatch.setattr(Keyframes, 'revisit', lambda *_: shifts.pop() if shifts else None)
     drive_to(2.2)
-    berth.mark()
+    berth.watch_leaving()
     run.step()
     assert not shifts
     assert navigator.pose.inverse().compose(berth.pose) == pytest.approx(
@@ -34,3 +34,19 @@ def test_the_dock_moves_with_the_places_round_it(monkeypatch, marked):
     around = navigator.snapshot().surroundings
     assert around.known[around.sources == Source.FIXTURE].mean() == pytest.approx(
         berth.pose.compose(DOCK).position, abs=0.03)
+
+
+@pytest.mark.parametrize('goal', [[-0.6, 0.5], [0.1, 1.0], [1.2, 0.0]])
+def test_a_robot_leaves_a_dock_that_has_lost_power_and_still_knows_it(goal):
+    run = start({'start': [0, 0, 0], 'goal': goal, 'polygons': [ROOM],
+                 'quirks': {'goal_topic': 2}})
+    berth, base = Berth(run.navigator), run.simulation.base
+    while run.simulation.time < 1:
+        run.step()
+    berth.note_docked()
+    while run.navigator.status.state != 'arrived' and run.simulation.time < 30:
+        berth.watch_leaving()
+        run.step()
+        assert abs(base.pose.position - TOWER.centre) > 0.17 + TOWER.radius
+    assert abs(base.pose.position - complex(*goal)) < 0.1
+    assert berth.pose == pytest.approx((0, 0, 0), abs=0.03)

@@ -19,6 +19,7 @@ from rig import OPEN
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
+from hybrid_nav_ros.node.create3 import CREATE3_TOPICS
 from hybrid_nav_ros.node.qos import RECENT
 
 BUMP, CLIFF, DROP = HazardDetection.BUMP, HazardDetection.CLIFF, HazardDetection.WHEEL_DROP
@@ -67,7 +68,7 @@ def act(rig, kind, name):
 
 @pytest.mark.parametrize('by_script', [False, True])
 def test_undocks_first_and_then_avoids_the_dock(start_rig, by_script):
-    rig = start_rig(scenario=OPEN, dock='docked')
+    rig = start_rig(scenario=OPEN, dock='docked', simulator={'back_off': 0.4})
     rig.run(1.5)
     assert rig.node.dock.docked
     if by_script:
@@ -78,6 +79,9 @@ def test_undocks_first_and_then_avoids_the_dock(start_rig, by_script):
     rig.node.mode = 'none'
     rig.until_state('arrived')
     assert min(abs(place - 0.2) for place in rig.simulation.path[1:]) > 0.36
+    rig.set(goal=[-0.6, 0.1])  # into the dock's beams
+    rig.until(lambda: rig.pose.x < -0.5)
+    rig.until_state('arrived')
     assert act(rig, Dock, 'dock')
     assert abs(rig.pose.position) < 0.02
 
@@ -272,6 +276,14 @@ def test_second_bump_counts_though_the_release_between_was_lost(start_rig):
         report((BUMP, 'bump_left'))
         rig.until(lambda: 'bump_left' in rig.status['reason'], 1)
         rig.until_state('driving')
+
+
+def test_another_base_is_not_told_of_the_republisher(start_rig):
+    rig = start_rig(*(word for topic in CREATE3_TOPICS for word in ('-r', f'{topic}:=no_{topic}')),
+                    scenario=OPEN)
+    rig.node.timer.reset()
+    rig.settle(7)
+    assert 'republisher' not in rig.log
 
 
 def test_hazards_are_as_reliable_as_their_publisher_and_their_absence_is_told(start_rig):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -37,6 +39,17 @@ def test_an_outage_of_the_whole_robot_is_not_blamed_on_the_republisher():
     assert 'republisher' not in str(findings) and 'the robot is up' in str(findings)
 
 
+@pytest.mark.parametrize('installed', [False, True])
+@pytest.mark.parametrize('degrees', [360, 120])
+def test_a_robot_with_another_base_gets_no_advice_about_the_create_3(installed, degrees):
+    scan = Scan(0, -np.radians(degrees / 2), np.pi / 180, np.full(degrees, 2.0))
+    findings = diagnose(survey(
+        scans=[(time, replace(scan, stamp=time)) for time in np.arange(0, 3, 0.2)], publishers={},
+        has_create3_messages=installed, namespaces=['/', '/other/_do_not_use']))
+    assert not any(cure for _, cure in findings)
+    assert 'republisher' not in str(findings) and 'irobot' not in str(findings)
+
+
 def test_hidden_namespaces_are_never_named():
     hidden = ['/_internal/cliff_front_left', '/robot1/_do_not_use']
     assert '/_' not in str(diagnose(survey(scans=[], poses=[], namespaces=hidden)))
@@ -59,7 +72,7 @@ def test_a_simulated_clock_that_arrives_late_is_no_skew():
     ({'poses': []}, 'odom: no messages', 'ROS_DOMAIN_ID'),
     ({'scans': [], 'namespaces': ['/_internal/ir', '/robot1']}, 'scan: no', '--namespace /robot1'),
     ({'poses': [], 'namespaces': ['/', '/_do_not_use']}, 'odom: no', 'create3_republisher'),
-    ({'publishers': {}}, 'bumps and cliffs', 'robot_publishers'),
+    ({'publishers': {'dock_status': [BASE]}}, 'bumps and cliffs', 'robot_publishers'),
     ({'controllers': ['/hybrid_nav'] * 2}, '2 controllers', 'stop the others'),
     ({'controllers': ['/base']}, 'nobody', 'base is up'),
     ({'cmd_vel_takers': []}, 'nobody', 'base is up')])

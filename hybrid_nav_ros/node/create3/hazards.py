@@ -1,4 +1,4 @@
-"""Bumps and cliffs are marked and gone round; an e-stop holds the robot; a lift ends the trip."""
+"""Bumps and cliffs are marked; a dropped wheel holds the robot; a lift ends the trip."""
 import math
 import time
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from irobot_create_msgs.msg import HazardDetection, HazardDetectionVector, KidnapStatus, WheelStatus
 
 from hybrid_nav_ros.navigator import Navigator
-from hybrid_nav_ros.node.create3 import NO_HAZARDS, RELAY_HAZARDS
+from hybrid_nav_ros.node.create3 import CREATE3_TOPICS, NO_HAZARDS, RELAY_HAZARDS
 from hybrid_nav_ros.node.interlocks import Interlock
 from hybrid_nav_ros.node.pacing import PacedNode
 from hybrid_nav_ros.node.polling import Inbox
@@ -39,10 +39,12 @@ class Hazards:
         self._cliff_events = {name: Inbox(node, HazardDetection, f'_internal/{name}/event', NEWEST)
                               for name in (CLIFF_SENSORS if node.simulated else ())}
         self._cliff_times = dict.fromkeys(self._cliff_events, -math.inf)
+        self._create3_topics = [node.resolve_topic_name(topic) for topic in CREATE3_TOPICS]
         self._present: set[tuple[int, str]] = set()  # kinds and frames
         self._heard_at = self._kidnapped_at = -math.inf
         self._both_down_since = self._unheard_since = math.inf
-        self._enabled, self._carried = True, False
+        self.wheels_enabled = True
+        self._carried = False
 
     @property
     def interlock(self) -> Interlock:
@@ -51,7 +53,7 @@ class Hazards:
     def before_step(self) -> None:
         now = self._node.now
         for message, _ in self._wheels.take():
-            self._enabled = message.wheels_enabled
+            self.wheels_enabled = message.wheels_enabled
         self.lifted = False
         for message, _ in self._kidnap.take():
             self._kidnapped_at = now if message.is_kidnapped else -math.inf
@@ -62,17 +64,16 @@ class Hazards:
         if self._frames_of(HazardDetection.BACKUP_LIMIT):
             self._navigator.report_backup_limit()
         self._hold = None
-        if not self._enabled:
-            self._hold = "the e-stop is on: press the base's power button to release it"
-        elif self._frames_of(HazardDetection.WHEEL_DROP):
+        if self._frames_of(HazardDetection.WHEEL_DROP):
             self._hold = 'a wheel has dropped: the robot is lifted or over an edge'
 
     def keep_house(self, base_is_heard: bool) -> None:
-        """Warn if hazards are missing while the base's odometry is not: else all of it is out."""
+        """Warn if a Create 3's hazards are missing while its odometry is not."""
         for inbox in (self._hazards, self._kidnap, self._wheels):
             inbox.match_publishers()
         now = time.monotonic()
-        unheard = base_is_heard and not self._hazards.publishers
+        unheard = (base_is_heard and not self._hazards.publishers
+                   and any(map(self._node.count_publishers, self._create3_topics)))
         self._unheard_since = min(self._unheard_since, now) if unheard else math.inf
         overdue = now - self._unheard_since > DISCOVERY
         self._warning = f'{NO_HAZARDS}: {RELAY_HAZARDS}' if overdue else None
@@ -86,7 +87,7 @@ class Hazards:
         both_down = len(self._frames_of(HazardDetection.WHEEL_DROP)) > 1
         self._both_down_since = min(self._both_down_since, now) if both_down else math.inf
         self._check_for_lift(reported=True)
-        if self._enabled and not self._carried:
+        if self.wheels_enabled and not self._carried:
             for kind, frame in sorted(self._present - known):
                 if kind in (BUMP, CLIFF):
                     self._mark(kind, frame)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_nav_ros.errors import ScanError
-from hybrid_nav_ros.node.create3 import NO_HAZARDS, RELAY_HAZARDS
+from hybrid_nav_ros.node.create3 import CREATE3_TOPICS, NO_HAZARDS, RELAY_HAZARDS
 from hybrid_nav_ros.perception.odometry import Odometry
 from hybrid_nav_ros.perception.scan import Scan, check_scan
 from hybrid_nav_ros.perception.surroundings import Drift
 from hybrid_nav_ros.perception.timing import ArrivalClock
+from hybrid_nav_ros.plane import ORIGIN, Pose
 from hybrid_nav_ros.settings.parameters import Parameters
 from hybrid_nav_ros.tools.wheel_report import wheels_in_words
 
@@ -49,6 +50,15 @@ class Survey:
         """The namespaces that are not hidden, as `_internal/…` and `_do_not_use` are."""
         return [name for name in self.namespaces if '/_' not in name]
 
+    @property
+    def base_is_hidden(self) -> bool:
+        """Whether a Create 3 in this namespace is behind `create3_republisher`."""
+        return f'{self.namespace.rstrip("/")}/_do_not_use' in self.namespaces
+
+    @property
+    def has_create3(self) -> bool:
+        return self.base_is_hidden or any(map(self.publishers.get, CREATE3_TOPICS))
+
 
 class Finding(NamedTuple):
     text: str
@@ -70,7 +80,9 @@ def diagnose(survey: Survey) -> list[Finding]:
         findings += [Finding(f'{topic} publisher: {each}')
                      for each in survey.publishers.get(topic, [])]
     if survey.scans:
-        findings.append(_beams([scan for _, scan in survey.scans], parameters))
+        # Only a TurtleBot 4's LiDAR is known to be turned. Any other is taken to face ahead.
+        mount = parameters.mount if survey.has_create3 else ORIGIN
+        findings.append(_beams([scan for _, scan in survey.scans], mount))
     if bad := sum(not pose.usable for _, pose in survey.poses):
         findings.append(Finding(f'odom: {bad} poses have NaN or a zero quaternion',
                                 'they are ignored; if it goes on, restart the base'))
@@ -81,10 +93,11 @@ def _silence(topic: str, survey: Survey) -> Finding:
     others = [name for name in survey.robots if name != survey.namespace]
     if survey.publishers.get(topic):
         cure = ('the Wi-Fi may be dropping it, or the simulation may be paused'
-                + ('; a docked robot may stop its LiDAR' if topic == 'scan' else ''))
+                + ('; a docked robot may stop its LiDAR' if topic == 'scan' and survey.has_create3
+                   else ''))
     elif others:
         cure = f'try --namespace {others[0]}, and launch with namespace:={others[0]}'
-    elif survey.scans and any(name.endswith('/_do_not_use') for name in survey.namespaces):
+    elif survey.scans and survey.base_is_hidden:
         cure = ('the base is hidden behind create3_republisher: check that it runs on the '
                 'Raspberry Pi, and relays this topic')
     else:
@@ -107,16 +120,16 @@ def _stream(topic: str, heard: list[tuple[float, float]], timeout: float, usual_
     return [
         Finding(f'{topic}: {rate:.1f} Hz, longest gap {gaps.max():.2f} s',
                 'use 5 GHz Wi-Fi, or run the node on the robot' if slow else ''),
-        Finding(skew, 'synchronise the base, the Pi and this machine with NTP') if skew else
+        Finding(skew, "synchronise the robot's computers and this one with NTP") if skew else
         Finding(f'{topic}: no clock skew; stamps lag by {lag:.3f} s')]
 
 
-def _beams(scans: list[Scan], parameters: Parameters) -> Finding:
+def _beams(scans: list[Scan], mount: Pose) -> Finding:
     counts = sorted({len(scan.ranges) for scan in scans})
     valid = float(np.mean([scan.valid_share for scan in scans]))
     text = f'scan: {"/".join(map(str, counts[:4]))} beams, {valid:.0%} valid'
     try:
-        check_scan(scans[-1], parameters.mount, allow_empty=False)
+        check_scan(scans[-1], mount, allow_empty=False)
     except ScanError as error:
         return Finding(text, f'the robot will stand, because {error}')
     if valid < LEAST_VALID:
@@ -142,6 +155,8 @@ def _wheels(report: dict[str, str]) -> Finding:
 
 
 def _hazards(survey: Survey) -> list[Finding]:
+    if not survey.has_create3:
+        return [Finding('no Create 3 is heard: there will be no docking, and no bumps or cliffs')]
     if not survey.has_create3_messages:
         return [Finding('irobot_create_msgs is not installed here: a node on this machine will '
                         'not undock, or heed bumps, cliffs and the e-stop')]

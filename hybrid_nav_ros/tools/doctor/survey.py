@@ -13,6 +13,7 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
 
 from hybrid_nav_ros.errors import ConfigError
+from hybrid_nav_ros.node.create3 import CREATE3_TOPICS
 from hybrid_nav_ros.node.messages import odometry_of, scan_of, seconds
 from hybrid_nav_ros.node.polling import Inbox, full_name
 from hybrid_nav_ros.node.process import ros_context
@@ -21,7 +22,7 @@ from hybrid_nav_ros.node.rivals import roll_topic
 from hybrid_nav_ros.tools.doctor.diagnosis import Endpoint, Survey
 
 try:
-    from irobot_create_msgs.msg import HazardDetectionVector
+    from irobot_create_msgs.msg import DockStatus, HazardDetectionVector, WheelStatus
 except ImportError:
     HazardDetectionVector = None
 
@@ -52,6 +53,8 @@ def _listen(node: Node, duration: float) -> Survey:
     Inbox(node, Header, roll_topic(node), NEWEST)
     if HazardDetectionVector:
         Inbox(node, HazardDetectionVector, 'hazard_detection', NEWEST)
+        Inbox(node, DockStatus, 'dock_status', NEWEST)
+        Inbox(node, WheelStatus, 'wheel_status', NEWEST)
     heard: list[list[tuple[Any, float]]] = [[] for _ in inboxes]
     deadline = time.monotonic() + duration
     while time.monotonic() < deadline:
@@ -71,7 +74,7 @@ def _listen(node: Node, duration: float) -> Survey:
                 if arrival >= real[0]]
 
     topics = {topic: node.resolve_topic_name(topic)
-              for topic in ('scan', 'odom', 'cmd_vel', 'hazard_detection')}
+              for topic in ('scan', 'odom', 'cmd_vel', *CREATE3_TOPICS)}
     controllers = [full_name(each) for each in node.get_publishers_info_by_topic(roll_topic(node))]
     return Survey(
         node.get_namespace(), dated(scans, scan_of), dated(poses, odometry_of),
