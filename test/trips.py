@@ -36,6 +36,17 @@ def watch(run, until=float('inf')):
     return rows
 
 
+def timeline(run):
+    """Run to the end, and return the time, phase and status at each change of the trip's phase."""
+    rows = []
+    while not run.over:
+        run.step()
+        phase = run.navigator.snapshot().intent.phase
+        if phase and not (rows and rows[-1][1] is phase):
+            rows.append((run.simulation.time, phase, run.navigator.status))
+    return rows
+
+
 def tamper(run, source, change):
     """Pass the simulation's scans or odometry through `change(message, time)`."""
     original = getattr(run.simulation, source)

@@ -5,9 +5,9 @@ from enum import Enum
 
 class State(str, Enum):
     IDLE = 'idle'  # no goal
-    WAITING = 'waiting'  # for an input, a route or the undocking
+    WAITING = 'waiting'  # for an input, a route or the undocking; this spends no `patience`
     DRIVING = 'driving'
-    BLOCKED = 'blocked'  # will retry
+    BLOCKED = 'blocked'  # will retry; each tick of this spends `patience`
     ARRIVED = 'arrived'
     FAILED = 'failed'  # gave the goal up
 

@@ -3,6 +3,7 @@ import math
 from typing import NamedTuple
 
 from hybrid_nav_ros.driving.status import State
+from hybrid_nav_ros.driving.trip.phases import Phase
 from hybrid_nav_ros.driving.wheels import STOP, Command
 from hybrid_nav_ros.law.regions import Manoeuvre
 from hybrid_nav_ros.perception.surroundings import Surroundings
@@ -39,3 +40,4 @@ class Intent(NamedTuple):
     u: complex = 0j
     route: Points = NO_POINTS
     manoeuvre: Manoeuvre | None = None  # round a disc, or a corner of the route
+    phase: Phase | None = None  # of the trip

@@ -63,7 +63,7 @@ class Display:
 
     def _layers(self) -> dict[str, Points]:
         snapshot = self._navigator.snapshot()
-        around, (u, route, manoeuvre) = snapshot.surroundings, snapshot.intent
+        around, (u, route, manoeuvre, _) = snapshot.surroundings, snapshot.intent
         layers = dict.fromkeys(LAYERS, NO_POINTS)
         layers.update(route=route, goals=np.array([goal.position for goal in snapshot.goals]))
         if around is None:

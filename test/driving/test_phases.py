@@ -8,7 +8,7 @@ ARRIVAL = {'AT_GOAL': 'FACE', 'ABOUT_TO_ARRIVE': 'COAST'}
 # By phase and event, the next phase. Any other event must leave the phase as it is.
 TABLE = {
     'FOLLOW': {**ALWAYS, **ARRIVAL, 'HEMMED_IN': 'TEST_TURN', 'AT_BLOCKAGE': 'WAIT'},
-    'WAIT': {**ALWAYS, **ARRIVAL, 'HEMMED_IN': 'TEST_TURN', 'FREE_TO_DRIVE': 'FOLLOW'},
+    'WAIT': {**ALWAYS, **ARRIVAL, 'HEMMED_IN': 'TEST_TURN', 'NO_BLOCKAGE': 'FOLLOW'},
     'TEST_TURN': {**ALWAYS, **ARRIVAL, 'TEST_OVER': 'FOLLOW'},
     'PAUSE': {**ALWAYS, 'PAUSE_OVER': 'FOLLOW', 'PAUSE_OVER_IN_TIGHT_PLACE': 'RETREAT'},
     'RETREAT': {**ALWAYS, **ARRIVAL, 'HEMMED_IN': 'TEST_TURN', 'AT_BLOCKAGE': 'WAIT',

@@ -1,10 +1,11 @@
 """Ways that are long, shut for a while, or shut for good, and how each trip ends."""
 import math
 import re
+from itertools import groupby
 
 import numpy as np
 import pytest
-from trips import ROOM, arrive, box, start, watch
+from trips import ROOM, arrive, box, start, timeline, watch
 
 from hybrid_nav_ros.driving.trip.patience import Headway
 from hybrid_nav_ros.navigator import Goal
@@ -26,6 +27,19 @@ def longest_without_headway(lengths):
 def test_all_of_a_long_way_round_is_headway_but_dead_ends_are_not():
     assert longest_without_headway([2, *np.arange(70, 0, -0.1)]) < 6
     assert longest_without_headway([2, *np.tile(np.arange(15, 10, -0.1), 9)]) > 400
+
+
+@pytest.mark.parametrize('opens_at, phases, ending', [
+    (14, 'FOLLOW WAIT FOLLOW', 'arrived'), (999, 'FOLLOW WAIT', 'failed')])
+def test_the_phases_at_a_shut_door(opens_at, phases, ending):
+    run = start({'start': [0, 0, 0], 'goal': [3, 0], 'polygons': [box(-1, -0.5, 4, 0.5)],
+                 'doors': [door(2, 0, begin=2, end=opens_at)]}, patience=12)
+    # The phase also changes for a tick or two, whenever a new plan is made.
+    rows = timeline(run)
+    ends = [time for time, _, _ in rows[1:]] + [run.simulation.time]
+    lasting = [phase.name for (time, phase, _), end in zip(rows, ends) if end - time > 1]
+    assert [name for name, _ in groupby(lasting)] == phases.split()
+    assert run.navigator.status.state == ending
 
 
 def test_each_wait_has_its_own_patience():

@@ -62,7 +62,7 @@ def test_the_corner_and_its_virtual_destination_are_shown():
     run = start(BEHIND_A_WALL)
     assert watch(run, until=2)[-1][2].mode is Mode.DETOUR
     snapshot = run.navigator.snapshot()
-    u, _, manoeuvre = snapshot.intent
+    u, _, manoeuvre, _ = snapshot.intent
     to_corner = complex(*manoeuvre.centre) - snapshot.surroundings.pose.position
     assert abs(complex(*manoeuvre.centre) - (1.4 + 0.6j)) < 0.08
     assert manoeuvre.radius == pytest.approx(0.29, abs=0.02)

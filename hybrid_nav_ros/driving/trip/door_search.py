@@ -15,7 +15,8 @@ NOTE_EVERY = 0.5  # m driven between notes of how much of the route is in sight
 MAX_NOTED = 10_000  # places; the oldest go first
 STRAIGHT = 1.25  # times the straight distance: a longer way on leads round the outside of walls
 VISIT = 3.0  # s at the end of a passage: a sliding door opens in less
-FAR_BACK = 3.0  # m of extra driving, after which the end of the last route is out of sight
+# The nearest place to the goal may be round the back, where the robot could not see a door open.
+FAR_BACK = 3.0  # m by which the way there must exceed the distance to the door, to count as that
 
 
 class Door(NamedTuple):

@@ -1,9 +1,11 @@
 """What to try next when no route reaches the goal.
 
 1. Forget what only earlier trips saw, since it may have gone.
-2. If something looks like a door, wait at it. `door_search.py` says what does.
+2. If something looks like a door, wait at it: until `patience` runs out if that way was known to be
+   open, but only for a short `VISIT` if it merely ends a passage. See `door_search.py`.
 3. With no door left, doubt the map: first where the scan sees through it, and then anywhere.
-4. Wait as near to the goal as can be, and now and then go for a second look.
+4. Wait as near to the goal as can be, and now and then go for a second look. A look that finds
+   nothing is charged as waiting, however far it drove. See `second_look.py`.
 
 A route that reaches the goal ends all of this. Otherwise `Patience` ends the trip. Someone who
 stands in the only way is no shut way: the `Queue` finds a route through them first.
@@ -27,11 +29,12 @@ from hybrid_nav_ros.planning.doors import DOOR_WIDTH
 from hybrid_nav_ros.planning.search import Request
 from hybrid_nav_ros.sliced import Sliced
 
-LAST_WAIT = 2.0  # s of patience for the nearest place, when the rest was spent at a door
+# A robot that has spent its patience at a door still tries the nearest place before it gives up.
+LAST_WAIT = 2.0  # s of patience that it gets back for that
 
 
 class Rung(Enum):
-    OPEN = auto()  # as far as is known, a route reaches the goal
+    OPEN = auto()  # a route reaches the goal, if only through what is unseen or forgotten
     SHUT = auto()  # none does, and the next review begins to look for a door
     SEEKING_DOOR = auto()  # that takes a few ticks, for which the robot stands
     DOOR = auto()  # the robot drives up to the door, and waits there

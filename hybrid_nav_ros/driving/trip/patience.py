@@ -49,8 +49,9 @@ class Footprints:
 class Headway:
     """Tells when the robot has got on, by the length of the way that it has left.
 
-    It has when that is shorter than ever. It has too when it is further below its longest than
-    ever: so all of a long way round counts, but not trying one dead end after another.
+    It has when that is shorter than ever. But the way can also grow, as when a goal 2 m off proves
+    to lie 70 m round a wall. So a new record in how far the length has come down from its peak
+    counts too. All of those 70 m are then headway, but not each of many dead ends 5 m deep.
     """
 
     def __init__(self) -> None:

@@ -1,15 +1,18 @@
 """The phases of a trip, the events that it can meet, and every transition between them.
 
-To add a phase: name it and its events here, and give them lines in `next_phase`. Then, in
-`trip.py`, raise the events in a `_check_...` method and give the phase an action. Last, add its
-row to the table in test/driving/test_phases.py.
+To add a phase:
+1. Name it and its events here, and give them lines in `next_phase`. List it in `TRAVELLING` if the
+   route is to be worked on meanwhile.
+2. In `trip.py`, raise the events in a `_check_...` method, and give the phase an action.
+3. Add its row to test/driving/test_phases.py, a run to test/navigator (`trips.timeline` shows the
+   phases of one), and its name to docs/how-it-works.md.
 """
 from enum import Enum, auto
 
 
 class Phase(Enum):
     FOLLOW = auto()  # follows the law's u towards the goal, or to where it is to wait
-    WAIT = auto()  # stands at a blockage, and watches it
+    WAIT = auto()  # stands at a blockage and watches it, in the state BLOCKED
     TEST_TURN = auto()  # turns, to see if something close by is fixed to the robot
     PAUSE = auto()  # stands after a touch, while the base's own reflex runs
     RETREAT = auto()  # moves a little away from what it has touched
@@ -29,7 +32,8 @@ class Event(Enum):
     HEMMED_IN = auto()  # by something that may be attached, and that was not tested lately
     TEST_OVER = auto()
     AT_BLOCKAGE = auto()  # there is no way on, and the robot is where it is to wait
-    FREE_TO_DRIVE = auto()  # to the goal, or to another place to wait
+    # The way need not have opened: it may be planned anew, or lead to another place to wait.
+    NO_BLOCKAGE = auto()
     AWAY_FROM_GOAL = auto()
     ABOUT_TO_ARRIVE = auto()  # by the commands already sent, but not yet by the odometry
     AT_GOAL = auto()
@@ -75,6 +79,6 @@ def next_phase(phase: Phase, event: Event) -> Phase:
         return Phase.FOLLOW
     if event is Event.AT_BLOCKAGE and phase in (Phase.FOLLOW, Phase.RETREAT):
         return Phase.WAIT
-    if event is Event.FREE_TO_DRIVE and phase is Phase.WAIT:
+    if event is Event.NO_BLOCKAGE and phase is Phase.WAIT:
         return Phase.FOLLOW
     return phase

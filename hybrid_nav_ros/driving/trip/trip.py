@@ -70,11 +70,12 @@ class Trip:
 
     @property
     def intent(self) -> Intent:
-        return Intent(self._steering.u, self._router.route_ahead, self._steering.manoeuvre)
+        steering = self._steering
+        return Intent(steering.u, self._router.route_ahead, steering.manoeuvre, self.phase)
 
     @property
     def cut_off(self) -> bool:
-        """Whether no route reaches the goal."""
+        """Whether no route reached the goal at the last review, which may be a few scans old."""
         return self._router.ladder.shut
 
     @property
@@ -118,7 +119,9 @@ class Trip:
             return self._travel(tick, pilot, target)
         if self.phase is Phase.COAST:
             return Decision(State.DRIVING, 'on the way')
-        return self._face(tick, pilot, target)
+        if self.phase is Phase.FACE:
+            return self._face(tick, pilot, target)
+        raise AssertionError(f'{self.phase} has no action')
 
     def _travel(self, tick: Tick, pilot: Pilot, target: Target) -> Decision:
         """Go on with a tick in one of the TRAVELLING phases."""
@@ -126,7 +129,7 @@ class Trip:
         u = self._steering.velocity(position, self._router.guide(position, tick.parameters))
         blockage = self._router.blockage(tick)
         self._check_test_turn(tick)
-        self._on(Event.AT_BLOCKAGE if blockage else Event.FREE_TO_DRIVE)
+        self._on(Event.AT_BLOCKAGE if blockage else Event.NO_BLOCKAGE)
 
         if self.phase is Phase.TEST_TURN:
             decision = self._test_turn(tick, pilot)
