@@ -14,6 +14,7 @@ from hybrid_nav_ros.driving.snapshot import Snapshot
 from hybrid_nav_ros.driving.speed_limit import within_limit
 from hybrid_nav_ros.driving.status import Mode, State, Status
 from hybrid_nav_ros.driving.tasks.assist import Assist
+from hybrid_nav_ros.driving.tasks.itinerary import RELATIVE
 from hybrid_nav_ros.driving.tasks.path import MAX_POSES, Stops, checked
 from hybrid_nav_ros.driving.tasks.spin import Spin
 from hybrid_nav_ros.driving.tasks.straight import Straight
@@ -21,17 +22,19 @@ from hybrid_nav_ros.driving.tasks.task import Task
 from hybrid_nav_ros.driving.tick import Decision, Tick
 from hybrid_nav_ros.driving.trip.second_look import IN_SIGHT
 from hybrid_nav_ros.driving.wheels import STOP, Command
+from hybrid_nav_ros.localisation.frames import OdometryFrame, RoomFrame, StartFrame
+from hybrid_nav_ros.localisation.keyframes import Anchor
+from hybrid_nav_ros.localisation.localiser import Fix
 from hybrid_nav_ros.perception.discs import Discs
 from hybrid_nav_ros.perception.grid import Grid
-from hybrid_nav_ros.perception.landmarks import Landmark, Landmarks
 from hybrid_nav_ros.perception.mapped import Drawn
 from hybrid_nav_ros.perception.odometry import Odometry
 from hybrid_nav_ros.perception.scan import Scan
-from hybrid_nav_ros.perception.senses import Senses
 from hybrid_nav_ros.perception.surroundings import Mover, Source, Surroundings
 from hybrid_nav_ros.plane import ORIGIN, RIM, Points, Pose
 from hybrid_nav_ros.planning import preview
 from hybrid_nav_ros.planning.costmap import obstacle_grid
+from hybrid_nav_ros.senses import Senses
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.parameters import Parameters
 from hybrid_nav_ros.settings.spec import MAX_WAYPOINTS
@@ -40,6 +43,9 @@ __all__ = ['Command', 'Goal', 'Grid', 'Mode', 'Mover', 'Navigator', 'Odometry', 
            'Pose', 'Scan', 'State', 'Status']
 
 LIFTING_TIME = 3.0  # s that the base may take to tell a lift from the cliffs that it sets off
+FINDING_ITSELF = 'the robot may have been moved, and is finding out where it is'
+LOST = ('the robot has been moved, and does not recognise this place. Drive or carry it to one '
+        'that it has seen, or give a goal in odom or start')
 
 
 class Navigator:
@@ -57,11 +63,11 @@ class Navigator:
         self._speed_limit = math.inf  # m/s
         self._clock = OnwardClock()
         self._senses = Senses(true_discs)
-        self._landmarks = Landmarks()
+        self._localiser = self._senses.localiser
+        self._goal_frame = RoomFrame(self._localiser)  # of the journey's goals
         self._dispatcher = Dispatcher(self._senses.begin_trip)
         self._around: Surroundings | None = None  # as at the last step
         self._command = STOP  # of the last step
-        self._jumps = 0
 
     # The tick
 
@@ -96,7 +102,8 @@ class Navigator:
             self._senses.store.mark(decision.touched, Source.TOUCH)
         if decision.forget_after < math.inf:
             self._forget_unseen(2 * self.parameters.dilation, decision.forget_after)
-        self._dispatcher.conclude(task, decision, self.pose.position if self.pose else None)
+        position = self._around.measured.position if self._around else None
+        self._dispatcher.conclude(task, decision, position)
         self._command = decision.command
         return decision.command
 
@@ -109,9 +116,10 @@ class Navigator:
         self._around = senses.update(now, self._command, reach, parameters)
         if self._around and self._around.jumped:
             self._report_jump()
-        if self._around and self._around.shift:
-            self._landmarks.move(*self._around.shift)
-        self._dispatcher.journey.itinerary.follow(senses.odometry_frame)
+        itinerary = self._dispatcher.journey.itinerary
+        if itinerary.relative and self._around and isinstance(self._goal_frame, StartFrame):
+            self._goal_frame.set_out_from(self._around.measured)
+        itinerary.follow(self._goal_frame.pose)
 
     def _decide(self, task: Task, now: float, elapsed: float, hold: str | None) -> Decision:
         senses = self._senses
@@ -119,8 +127,20 @@ class Navigator:
         if self._around is None or (task.needs_placing and pose_is_old):
             return Decision(State.WAITING, hold or self.input_fault or 'no recent odom')
         tick = Tick(self._known(), self._limited, self._command, now, elapsed,
-                    senses.matcher.calibration.errors.bearing)
-        return self._dispatcher.decide(task, tick, hold or self._reason_to_stand(now))
+                    self._localiser.errors.bearing, self._goal_frame.uncertainty)
+        hold = hold or self._reason_to_stand(now)
+        fix = self._fix_for(task)
+        if fix is Fix.LOST and not hold:
+            return Decision(State.FAILED, LOST)
+        if fix is not Fix.LOCATED:
+            hold = hold or FINDING_ITSELF
+        return self._dispatcher.decide(task, tick, hold)
+
+    def _fix_for(self, task: Task) -> Fix:
+        """Tell whether the robot knows where a task's goals are, and the zones to keep out of."""
+        if task is not self._dispatcher.journey:
+            return Fix.LOCATED
+        return self._localiser.fix() if self._senses.mask.is_in_room else self._goal_frame.fix
 
     def _reason_to_stand(self, now: float) -> str | None:
         if fault := self._senses.fault(now, self.parameters):
@@ -132,7 +152,8 @@ class Navigator:
         return None
 
     def _report_jump(self) -> None:
-        self._jumps += 1
+        if self._dispatcher.task is self._dispatcher.journey and self._goal_frame.survives_a_jump:
+            return
         reason = 'the odom pose jumped, so the goal and the memory were dropped'
         if self.busy:
             self.cancel(reason, State.FAILED)
@@ -184,8 +205,11 @@ class Navigator:
         self._dispatcher.interrupt(Status(state, reason))
 
     def _go(self, stops: Stops, relative: bool, frame: str) -> Handle:
-        handle = self._dispatcher.go(stops, relative, _is_odometry(frame), self._clock.latest)
-        self._dispatcher.journey.itinerary.follow(self._senses.odometry_frame)
+        kind = OdometryFrame if _is_odometry(frame) else RoomFrame
+        self._goal_frame = StartFrame(self._localiser) if relative else kind(self._localiser)
+        self._localiser.look_again()
+        handle = self._dispatcher.go(stops, RELATIVE if relative else frame, self._clock.latest)
+        self._dispatcher.journey.itinerary.follow(self._goal_frame.pose)
         return handle
 
     # Settings
@@ -215,12 +239,16 @@ class Navigator:
         a cliff, whoever was driving, and stays until `forget`.
         """
         task = self._dispatcher.task
-        if self.pose is None or (bump and task is None):
+        if self._around is None or (bump and task is None):
             return
+        pose = self._around.measured
         if task:
-            task.touch(self.pose, reason)
-        marks = contact_marks(self.pose, bearing, self.parameters.robot_radius)
-        self._senses.store.mark(marks, Source.TOUCH if bump else Source.CLIFF)
+            task.touch(pose, reason)
+        marks = contact_marks(pose, bearing, self.parameters.robot_radius)
+        if bump:
+            self._senses.store.mark(marks, Source.TOUCH)
+        else:
+            self._senses.mark(self._senses.cliffs, marks, self._clock.latest)
 
     def report_backup_limit(self) -> None:
         """Take the base's word that it will reverse no further."""
@@ -243,34 +271,35 @@ class Navigator:
         self._senses.mask.place(frame, _is_odometry(held_in))
 
     def keep_out(self, centre: complex, radius: float) -> None:
-        """Treat a disc in the room frame as an obstacle, unseen, until the pose jumps."""
-        self._senses.store.mark(centre + radius * RIM, Source.FIXTURE)
+        """Treat a disc in the room frame as an obstacle, unseen, until `drop_kept_out`."""
+        self._senses.fixtures.add(self._localiser.anchor_near(centre), centre + radius * RIM)
 
     def drop_kept_out(self) -> None:
-        """Take back every disc given to `keep_out`, and nothing else."""
-        self._senses.store.drop(Source.FIXTURE)
+        """Drop the discs of `keep_out`. A mask stays."""
+        self._senses.fixtures.drop()
 
     def forget(self, carried: bool = False, *, beyond: float | None = None,
                keep_cliffs: bool = False) -> None:
         """Drop what was seen or touched. This is an operator's call, so cliffs go too.
 
-        If the robot was `carried`, drop what is kept out as well, but of the cliffs only those that
+        A robot that was `carried` finds out where it is now. Of the cliffs it drops only those that
         the lift itself set off.
 
         With `beyond` (m), drop only the returns that are further off and out of sight.
         """
         if beyond is not None:
             self._forget_unseen(beyond, IN_SIGHT)
-            return
-        self._senses.forget(fixtures=carried)
-        if carried:
-            self._senses.store.drop_recent(Source.CLIFF, LIFTING_TIME)
-        elif not keep_cliffs:
-            self._senses.store.drop(Source.CLIFF)
+        elif carried:
+            self._senses.report_carried()
+            self._senses.cliffs.drop(since=self._clock.latest - LIFTING_TIME)
+        else:
+            self._senses.forget()
+            if not keep_cliffs:
+                self._senses.cliffs.drop()
 
     def _forget_unseen(self, radius: float, seconds: float) -> None:
         """Drop the returns beyond `radius` (m) not seen for `seconds`, to look at them afresh."""
-        position = (self.pose or ORIGIN).position
+        position = self._known().measured.position
         self._senses.store.drop_unseen(seconds, lambda points: np.abs(points - position) >= radius)
 
     # Questions
@@ -292,60 +321,85 @@ class Navigator:
     @property
     def pose(self) -> Pose | None:
         """Where the robot was at the last step, in the room frame; None before any odometry."""
-        return self._around.measured if self._around else None
+        if self._around is None:
+            return None
+        return self._localiser.room_frame.inverse().compose(self._around.measured)
+
+    @property
+    def located(self) -> bool:
+        """Whether the robot knows where it is in the room frame. If not, `pose` is a guess."""
+        return self._localiser.fix() is Fix.LOCATED
+
+    @property
+    def uncertainty(self) -> float:
+        """How far off (m) `pose` may be: two standard deviations, and infinite while lost."""
+        return self._localiser.uncertainty()
 
     @property
     def movers(self) -> tuple[Mover, ...]:
         """Whatever moves or has moved, in the odometry frame."""
         if self._around is None:
             return ()
-        room = self._senses.odometry_frame.inverse()
-        return tuple(mover._replace(position=room.place(mover.position),
-                                    velocity=room.facing * mover.velocity)
+        local = self._localiser.odometry_frame.inverse()
+        return tuple(mover._replace(position=local.place(mover.position),
+                                    velocity=local.facing * mover.velocity)
                      for mover in self._around.movers if mover.sure or not mover.standing)
 
     def snapshot(self) -> Snapshot:
         senses, journey = self._senses, self._dispatcher.journey
         task = self._dispatcher.task or Task()
+        room_frame = self._localiser.room_frame
         return Snapshot(
-            goals=task.goals,
+            goals=task.goals_in(room_frame),
+            pose=self.pose,
+            uncertainty=self.uncertainty,
             surroundings=self._around,
             intent=task.intent,
             recoveries=task.recoveries,
             delay=senses.link.delay or 0.0,
             warnings=senses.warnings + journey.warnings,
-            room=senses.odometry_frame.inverse(),
-            drift=senses.matcher.drift,
+            room=self._localiser.odometry_frame.inverse().compose(room_frame),
+            local=room_frame.inverse(),
+            drift=self._localiser.drift,
             skipped=journey.itinerary.stops.skipped,
-            jumps=self._jumps,
+            losses=senses.losses,
             skew=senses.inputs.skew,
             ending=self._dispatcher.ending)
 
-    def landmark(self) -> Landmark | None:
+    def landmark(self) -> Anchor | None:
         """Return where the robot is, as a pose that stays true when a revisit corrects the room."""
-        if self.pose is None:
-            return None
-        return self._landmarks.add(self.pose, self._clock.latest)
+        return self._localiser.anchor(self._around.measured) if self._around else None
 
     def plan(self, start: complex, goal: complex) -> Generator[None, None, Points | None]:
         """Work out a route in the room frame without driving it, a tick's share at each `next`."""
         values.numbers('start and goal', [start.real, start.imag, goal.real, goal.imag], 4)
-        return preview.route(start, goal, self._known(), self.parameters)
+        room = self._localiser.room_frame
+        return _in_frame(room, preview.route(room.place(start), room.place(goal), self._known(),
+                                             self.parameters))
 
     def smooth(self, path: Points) -> Generator[None, None, Points | None]:
         """Round off a path in the room frame, like `plan`; None if it runs through an obstacle."""
-        return preview.smoothed(preview.checked(np.asarray(path, complex)), self._known(),
-                                self.parameters)
+        room = self._localiser.room_frame
+        path = room.place(preview.checked(np.asarray(path, complex)))
+        return _in_frame(room, preview.smoothed(path, self._known(), self.parameters))
 
     def obstacle_grid(self, reach: float | None = None) -> Grid:
         """Draw the known obstacles in the room frame: all, or to `reach` (m) from the robot."""
         if reach is not None:
             reach = values.number('reach', reach, 0.1)
-        return obstacle_grid(self._known(), self.parameters.hard_radius, reach)
+        return obstacle_grid(self._known(), self._localiser.room_frame,
+                             self.parameters.hard_radius, reach)
 
     def _known(self) -> Surroundings:
         around = self._around or Surroundings(ORIGIN, ORIGIN)
         return around if self.parameters.use_map else around._replace(map=Drawn())
+
+
+def _in_frame(frame: Pose, steps: Generator[None, None, Points | None]
+              ) -> Generator[None, None, Points | None]:
+    """Pass on a job's steps, and return its path in a frame that is given in the local frame."""
+    path = yield from steps
+    return None if path is None else frame.inverse().place(path)
 
 
 def _is_odometry(frame: str) -> bool:

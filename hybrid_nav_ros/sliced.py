@@ -21,3 +21,12 @@ class Sliced(Generic[Outcome]):
             self.outcome = finished.value
             return True
         return False
+
+
+def finished(steps: Generator[int, None, Outcome]) -> Outcome:
+    """Run a job that is known to be short to its end."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value

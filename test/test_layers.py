@@ -7,8 +7,9 @@ import pytest
 from trips import ROOT
 
 # A folder may import only those on earlier lines, so no two import each other.
-LAYERS = ['errors', 'plane sliced', 'law', 'settings', 'perception known_map', 'planning',
-          'driving', 'navigator', 'traces', 'sim node', 'paper', 'tools', 'cli']
+LAYERS = ['errors', 'plane sliced', 'law', 'settings', 'perception known_map',
+          'localisation planning', 'memory', 'senses', 'driving', 'navigator', 'traces', 'sim node',
+          'paper', 'tools', 'cli']
 RANK = {name: rank for rank, line in enumerate(LAYERS) for name in line.split()}
 BLOCKED = 'import sys; sys.modules.update(rclpy=None, matplotlib=None, rosbags=None)\n'
 

@@ -34,11 +34,11 @@ class Dispatcher:
         self.status = STARTING
         return self._take_up(task)
 
-    def go(self, stops: Stops, relative: bool, in_odometry: bool, now: float) -> Handle:
+    def go(self, stops: Stops, frame_name: str, now: float) -> Handle:
         """Give the journey new stops. If it is under way, it goes on without a pause."""
         if self.task not in (None, self.journey):
             self._end(REPLACED)
-        self.journey.order(stops, relative, in_odometry, now)
+        self.journey.order(stops, frame_name, now)
         if not self.journey.under_way:
             self.status = STARTING
         return self._take_up(self.journey)

@@ -20,6 +20,7 @@ class Tick(NamedTuple):
     now: float  # s
     elapsed: float  # s since the last tick
     bearing_error: float  # rad to add to a pose's yaw, for the way that the robot truly faces
+    uncertainty: float = 0.0  # m by which the pose may be off, in the frame of the goals
 
 
 class Decision(NamedTuple):
@@ -35,7 +36,7 @@ class Decision(NamedTuple):
 
 
 class Intent(NamedTuple):
-    """What the steering has in mind, for displays. All is in the room frame."""
+    """What the steering has in mind, for displays. All is in the local frame."""
 
     u: complex = 0j
     route: Points = NO_POINTS

@@ -153,8 +153,7 @@ class ControllerNode(PacedNode):
         snapshot = navigator.snapshot()
         self._frames.room = snapshot.room
         goals.after_step()
-        self._home.after_step(lifted=bool(self._hazards and self._hazards.lifted),
-                              overridden=self._output.yielded, hold=hold)
+        self._home.after_step(overridden=self._output.yielded, hold=hold)
         if self._nav2:
             self._nav2.jobs.advance()
         if self._tracing:

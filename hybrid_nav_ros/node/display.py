@@ -52,7 +52,7 @@ class Display:
         self.watched = bool(self._markers.get_subscription_count())
         if self.watched:
             self._markers.publish(MarkerArray(markers=[
-                _marker(name, room.place(points), frame)
+                _marker(name, room.compose(snapshot.local).place(points), frame)
                 for name, points in self._layers().items()]))
         if self._path.get_subscription_count():
             path = Path(header=Header(frame_id=frame))
@@ -65,7 +65,8 @@ class Display:
         snapshot = self._navigator.snapshot()
         around, (u, route, manoeuvre, _) = snapshot.surroundings, snapshot.intent
         layers = dict.fromkeys(LAYERS, NO_POINTS)
-        layers.update(route=route, goals=np.array([goal.position for goal in snapshot.goals]))
+        goals = np.array([goal.position for goal in snapshot.goals])
+        layers.update(route=route, goals=snapshot.local.inverse().place(goals))
         if around is None:
             return layers
         centres, radii = around.discs

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Any
 from std_srvs.srv import Trigger
 
 from hybrid_nav_ros.driving.handle import REPLACED
-from hybrid_nav_ros.navigator import Goal, Navigator, Pose
+from hybrid_nav_ros.localisation.keyframes import Anchor
+from hybrid_nav_ros.navigator import Goal, Navigator
 from hybrid_nav_ros.node.create3.homing import Homing
 from hybrid_nav_ros.node.frames import ROOM, FrameError
 from hybrid_nav_ros.node.goals import Goals
@@ -14,7 +15,8 @@ from hybrid_nav_ros.node.pacing import PacedNode
 if TYPE_CHECKING:
     from hybrid_nav_ros.node.create3.docking import Docking
 
-LOST = 'home is not known: the robot was lifted, or its odometry jumped. Dock it once'
+LOST = ('home is not known: the robot was lifted, or its odometry jumped, with scan_matching off. '
+        'Dock it once')
 
 
 class Home:
@@ -26,9 +28,9 @@ class Home:
         self._navigator = navigator
         self._goals = goals
         self._docking = docking
-        self._start: Pose | None = None
+        self._start: Anchor | None = None
         self._lost = False
-        self._jumps = 0
+        self._losses = 0
         self._homing: Homing | None = None
         node.create_service(Trigger, '~/go_home', self._on_call)
 
@@ -45,15 +47,15 @@ class Home:
         self._homing = Homing(self._node, self._goals, self._docking, source)
         return self._homing
 
-    def after_step(self, lifted: bool, overridden: bool, hold: str | None) -> None:
+    def after_step(self, overridden: bool, hold: str | None) -> None:
         """`overridden` is whether someone else has the wheels, and `hold` any reason to stand."""
         snapshot = self._navigator.snapshot()
-        if lifted or snapshot.jumps != self._jumps:
+        if snapshot.losses != self._losses:
             self._lost = True
-            self._jumps = snapshot.jumps
+            self._losses = snapshot.losses
             if self._docking:
                 self._docking.berth.forget()
-        self._start = self._start or snapshot.pose
+        self._start = self._start or self._navigator.landmark()
         if self._homing:
             self._homing.advance(overridden, hold)
             if self._homing.handle.ending:
@@ -81,5 +83,5 @@ class Home:
             return True, 'going to the dock'
         if self._lost or self._start is None:
             return False, LOST if self._lost else 'no odom received yet'
-        self._goals.submit(Order([Goal(*self._start)], ROOM, 'go_home'))
+        self._goals.submit(Order([Goal(*self._start.pose)], ROOM, 'go_home'))
         return True, 'going to where the node started'

@@ -13,8 +13,10 @@ from hybrid_nav_ros.node.pacing import PacedNode
 from hybrid_nav_ros.node.polling import publisher
 from hybrid_nav_ros.node.qos import LATCHED
 from hybrid_nav_ros.perception.surroundings import Drift
+from hybrid_nav_ros.plane import Pose, moved, wrap
 
 DISTANCE_STEP = 0.2  # m of change that is worth a message
+TURN_STEP = 0.5  # rad, likewise
 NOTICE_TIME = 5.0  # s of driving for which a refusal is added to the reason: enough to read it
 STREAM_GAP = 2.0  # s: goals closer in time are a stream, such as `ros2 topic pub` sends at 1 Hz
 STREAM_STEP = 1.0  # m that a stream's goal moves between lines in the log
@@ -29,6 +31,7 @@ class Reporter:
         self._status = publisher(node, DiagnosticStatus, '~/status', LATCHED)
         self._diagnostics = publisher(node, DiagnosticArray, '/diagnostics', 10)
         self._last, self._changed = Status(State.IDLE, ''), False
+        self._pose: Pose | None = None  # as last published
         self._last_goal = 'none'
         self._notice, self._notice_time = '', 0.0
         self._warnings: tuple[str, ...] = ()
@@ -84,6 +87,10 @@ class Reporter:
     def report(self, status: Status, elapsed: float = 0.0) -> None:
         """Publish the status if it has changed."""
         last = self._last
+        pose = self._navigator.pose if self._navigator.located else None
+        if (pose is None) != (self._pose is None) or (
+                pose and self._pose and moved(self._pose, pose, DISTANCE_STEP, TURN_STEP)):
+            self._changed = True
         if self._notice_time > 0 and status.state is not State.FAILED:
             self._notice_time -= elapsed if status.state is State.DRIVING else 0
             status = replace(status, reason=f'{status.reason}; {self._notice}')
@@ -92,6 +99,7 @@ class Reporter:
                 and not self._changed):
             return
         self._last, self._changed = status, False
+        self._pose = pose
         self._status.publish(self._message())
         if status.state is not last.state or (status.reason != last.reason
                                               and status.state is not State.DRIVING):
@@ -133,11 +141,20 @@ class Reporter:
         status = self._last
         distance = math.nan if status.distance is None else status.distance
         entries = {'state': status.state.value, 'mode': status.mode.value, 'reason': status.reason,
-                   'distance': f'{distance:.2f}', 'last_goal': self._last_goal, **more}
+                   'distance': f'{distance:.2f}', 'last_goal': self._last_goal,
+                   **_whereabouts(self._navigator), **more}
         return DiagnosticStatus(
             level=LEVELS.get(status.state, DiagnosticStatus.OK), message=status.reason,
             name=self._node.get_fully_qualified_name(), hardware_id='turtlebot4',
             values=[KeyValue(key=key, value=value) for key, value in entries.items()])
+
+
+def _whereabouts(navigator: Navigator) -> dict[str, str]:
+    """Return the pose in the room frame, or nan while that is not known."""
+    pose = navigator.pose if navigator.located else None
+    x, y, yaw = pose or (math.nan,) * 3
+    return {'x': f'{x:.3f}', 'y': f'{y:.3f}', 'yaw': f'{wrap(yaw):.3f}',
+            'uncertainty': f'{navigator.uncertainty if pose else math.inf:.2f}'}
 
 
 def _wheel_errors(drift: Drift) -> dict[str, str]:

@@ -33,7 +33,7 @@ class Drawn(NamedTuple):
 
 
 class Mapped:
-    """Keeps a grid's outline in the room frame, a slice of work a tick."""
+    """Keeps a grid's outline in the local frame, a slice of work a tick."""
 
     def __init__(self, solid: int = OCCUPIED) -> None:
         self.drawn = Drawn(solid=solid)
@@ -41,7 +41,7 @@ class Mapped:
         self._grid: Grid | None = None
         self._given: tuple[Pose, bool] | None = None
         self._outline: Points = NO_POINTS  # in the grid's frame
-        self._placed: Points = NO_POINTS  # the same in the room frame
+        self._placed: Points = NO_POINTS  # the same in the local frame
         self._flags = np.zeros((2, 0), bool)  # of the outline: seen through, and replaced
         self._job: Sliced[Points] | None = None
         self._read_at = complex(math.inf)  # of the newest grid
@@ -50,6 +50,11 @@ class Mapped:
     def unread(self) -> bool:
         """Whether there is a grid in place of which nothing is known yet."""
         return self.drawn.grid is None and not (self._grid is None or self._given is None)
+
+    @property
+    def is_in_room(self) -> bool:
+        """Whether there is a grid that is held in the room frame."""
+        return self._grid is not None and self._given is not None and not self._given[1]
 
     def set_grid(self, grid: Grid | None) -> None:
         if grid is not None:
@@ -63,12 +68,12 @@ class Mapped:
         if math.isfinite(sum(frame)):
             self._given = frame, in_odometry
 
-    def work(self, robot: Pose, odometry_frame: Pose) -> None:
-        """Read on. Both arguments are in the room frame."""
+    def work(self, robot: Pose, odometry_frame: Pose, room_frame: Pose) -> None:
+        """Read on. All arguments are in the local frame."""
         if self._grid is None or self._given is None:
             return
         frame, in_odometry = self._given
-        frame = odometry_frame.compose(frame) if in_odometry else frame
+        frame = (odometry_frame if in_odometry else room_frame).compose(frame)
         centre = frame.inverse().place(robot.position)
         if self._job is None and abs(centre - self._read_at) > REREAD_AFTER:
             self._job, self._read_at = Sliced(outline(self._grid, centre, self.drawn.solid)), centre

@@ -1,4 +1,4 @@
-"""Every point that is known to be an obstacle, or to have been one, in the room frame."""
+"""Every point that is known to be an obstacle, or to have been one, in the local frame."""
 import math
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +9,7 @@ from hybrid_nav_ros.perception.grid import keys_of
 from hybrid_nav_ros.perception.sight import FREE, SILENT
 from hybrid_nav_ros.perception.surroundings import Source
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import NO_POINTS, Indices, Mask, Points, Pose
+from hybrid_nav_ros.plane import NO_POINTS, Floats, Indices, Mask, Points
 
 CELL = 0.05  # m: one point of each source is kept in each, at the mean of its last returns
 MAX_POINTS = 30_000  # 1.5 km of wall; the farthest returns are dropped first
@@ -72,22 +72,15 @@ class Store:
     def drop(self, *sources: Source) -> None:
         self._keep(self._entries.compress(~np.isin(self._entries['source'], sources)))
 
-    def drop_recent(self, source: Source, seconds: float) -> None:
-        """Drop the marks of one source that were made this lately."""
-        entries = self._entries
-        self._keep(entries.compress((entries['source'] != source.value)
-                                    | (entries['seen'] < self._time - seconds)))
-
     def drop_unseen(self, seconds: float, where: Callable[[Points], Mask]) -> None:
         """Drop the returns in some places that have not been seen for so long."""
         entries = self._entries
         self._keep(entries.compress((entries['seen'] >= self._time - seconds)
                                     | ~_is_return(entries) | ~where(entries['point'])))
 
-    def move(self, shift: Pose, since: float) -> None:
-        """Move what has been seen or marked `since` (s)."""
-        points, recent = self._entries['point'], self._entries['seen'] >= since
-        points[recent] = shift.place(points[recent])
+    def move(self, moved: Callable[[Points, Floats], Points]) -> None:
+        """Put each point where a function of the points, and of when each was seen (s), says."""
+        self._entries['point'] = moved(self._entries['point'], self._entries['seen'])
         self._keep(self._entries)
 
     def take(self, view: View, returns: np.ndarray) -> None:

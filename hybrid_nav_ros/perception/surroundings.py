@@ -51,7 +51,7 @@ class Drift(NamedTuple):
 
 
 class Surroundings(NamedTuple):
-    """All that is known at one instant, in the room frame. Its arrays must not be changed."""
+    """All that is known at one instant, in the local frame. Its arrays must not be changed."""
 
     pose: Pose  # to steer from: where the commands in flight will leave the robot
     measured: Pose  # the last that the odometry gave
@@ -59,10 +59,8 @@ class Surroundings(NamedTuple):
     delay: float = 0.0  # s, the measured round trip from a command to the odometry
     scanned: bool = False  # whether a scan came since the instant before
     jumped: bool = False  # the scans show that the odometry began afresh during an outage
-    shift: tuple[Pose, float] | None = None  # a move, just made, of all seen since a time (s)
     slipping: bool = False  # the wheels turn, but the scans show the robot standing
     hemmed_in: bool = False  # by something close that might be attached; a turn would tell
-    unchecked: float = 0.0  # m of this trip over which the scans could not correct the wheels
     seen: Points = NO_POINTS  # the last scan's returns, less those that may be false
     known: Points = NO_POINTS  # the remembered returns, marks, and the outlines of those who stand
     sources: Indices = np.empty(0, int)  # the Source of each of `known`

@@ -13,9 +13,13 @@ BORDER = 1.0  # m round all that is known
 INSCRIBED = 99  # Nav2's value for a cell in which the robot's centre cannot be
 
 
-def obstacle_grid(around: Surroundings, radius: float, reach: float | None) -> Grid:
-    """Mark outlines and zones as LETHAL, and the cells within `radius` (m) of them as INSCRIBED."""
-    points, centre = np.concatenate([around.known, around.map.points]), around.measured.position
+def obstacle_grid(around: Surroundings, frame: Pose, radius: float, reach: float | None) -> Grid:
+    """Mark outlines and zones as LETHAL, and the cells within `radius` (m) of them as INSCRIBED.
+
+    The grid is drawn in a `frame` that is given in that of the surroundings.
+    """
+    points = frame.inverse().place(np.concatenate([around.known, around.map.points]))
+    centre = frame.inverse().place(around.measured.position)
     span = np.append(points, centre) if reach is None else np.array([centre])
     border = (1 + 1j) * (reach or BORDER)
     low = complex(span.real.min(), span.imag.min()) - border
@@ -40,6 +44,7 @@ def obstacle_grid(around: Surroundings, radius: float, reach: float | None) -> G
     cells[solid[pad:pad + rows, pad:pad + columns]] = LETHAL
     if around.mask.grid is not None:  # filled in blocks of four, since the outline is drawn already
         middles = np.arange(1, columns + 1, 2) + 1j * np.arange(1, rows + 1, 2)[:, None]
-        inside = around.mask.covers(low + resolution * middles.ravel()).reshape(middles.shape)
+        inside = around.mask.covers(frame.place(low + resolution * middles.ravel()))
+        inside = inside.reshape(middles.shape)
         cells[inside.repeat(2, axis=0).repeat(2, axis=1)[:rows, :columns]] = LETHAL
     return Grid(cells, resolution, Pose(low.real, low.imag, 0.0))

@@ -53,13 +53,12 @@ def test_where_scans_say_little_true_wheels_are_not_spoilt(entries, quirks):
 
 @pytest.mark.parametrize('after', [Pose(0, 0, 0), Pose(0.1, 0.7, 0.9), None],
                          ids=['restarted', 'restarted and driven', 'unchanged'])
-def test_a_restart_during_a_long_outage_is_noticed(after):
+def test_a_restart_during_a_long_outage_is_seen_through(after):
     run = start(FURNISHED, quirks={'no_odom': [6, 40], 'no_scan': [6, 40]})
     watch(run, until=39)
     run.simulation.base.odometry = after or run.simulation.base.odometry
-    result = run.finish()
-    assert (result.outcome, 'jumped' in result.reason) == (('stopped', True) if after
-                                                           else ('reached', False))
+    result = run.finish()  # The room is nearly symmetric, so it may have to own that it is lost.
+    assert result.miss < 0.08 or (after.x and 'has been moved' in result.reason)
 
 
 def test_it_keeps_matching_with_no_goal():

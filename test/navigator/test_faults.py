@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from trips import ONE_DISC, ROOM, arrive, box, start, tamper, watch
 
-from hybrid_nav_ros.navigator import Pose
+from hybrid_nav_ros.navigator import Goal, Pose
 from hybrid_nav_ros.sim.scenario import parse_scenario
 
 IN_ROOM = {**ONE_DISC, 'discs': [], 'polygons': [ROOM]}
@@ -130,8 +130,14 @@ def test_no_command_is_ever_non_finite():
     arrive(run)
 
 
-def test_pose_jump_drops_the_goal_and_leaves_the_room_frame():
+def test_a_goal_that_the_scans_hold_outlasts_a_pose_jump():
+    assert arrive(start(quirks={'odom_reset': 4})).miss < 0.08
+
+
+def test_pose_jump_drops_a_goal_in_odom_and_leaves_the_room_frame():
     run = start(quirks={'odom_reset': 4})
+    watch(run, until=1)
+    run.navigator.set_goals([Goal(3, 0)])
     time, command, status = watch(run, until=4.01)[-1]
     assert (command, status.state, run.navigator.snapshot().goals) == ((0, 0), 'failed', ())
     assert 'jumped' in status.reason

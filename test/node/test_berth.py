@@ -2,19 +2,19 @@
 import pytest
 from trips import ROOM, start
 
+from hybrid_nav_ros.localisation.loops import Loops
 from hybrid_nav_ros.node.create3.berth import DOCK, TOWER, Berth
-from hybrid_nav_ros.perception.matching.keyframes import Keyframes
 from hybrid_nav_ros.perception.surroundings import Source
 from hybrid_nav_ros.plane import Pose
 
 
 @pytest.mark.parametrize('marked', [False, True])
 def test_the_dock_moves_with_the_places_round_it(monkeypatch, marked):
-    run = start({'start': [0, 0, 0], 'goal': [3, 0], 'polygons': [ROOM]})
+    run = start({'start': [0, 0, 0], 'goal': [3.6, 0], 'polygons': [ROOM]})
     navigator, base = run.navigator, run.simulation.base
 
     def drive_to(x):
-        while base.pose.x < x:
+        while base.pose.x < x and not run.over:
             run.step()
 
     drive_to(0.2)
@@ -24,16 +24,21 @@ def test_the_dock_moves_with_the_places_round_it(monkeypatch, marked):
     if marked:
         berth.watch_leaving()
     shifts = [Pose(0.3, 0.4, 0.1)]
-    monkeypatch.setattr(Keyframes, 'revisit', lambda *_: shifts.pop() if shifts else None)
-    drive_to(2.2)
+
+    def close(loops, *_):
+        loops._graph.move(slice(None), shifts.pop())
+        yield 0
+
+    monkeypatch.setattr(Loops, 'close', close)
+    drive_to(2.8)
     berth.watch_leaving()
     run.step()
     assert not shifts
     assert navigator.pose.inverse().compose(berth.pose) == pytest.approx(
         base.pose.inverse().compose(docked), abs=0.04)
     around = navigator.snapshot().surroundings
-    assert around.known[around.sources == Source.FIXTURE].mean() == pytest.approx(
-        berth.pose.compose(DOCK).position, abs=0.03)
+    marks = navigator.snapshot().local.place(around.known[around.sources == Source.FIXTURE])
+    assert marks.mean() == pytest.approx(berth.pose.compose(DOCK).position, abs=0.03)
 
 
 @pytest.mark.parametrize('goal', [[-0.6, 0.5], [0.1, 1.0], [1.2, 0.0]])

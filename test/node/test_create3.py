@@ -30,10 +30,13 @@ LIFT = [*((CLIFF, f'cliff_{place}') for place in ('side_left', 'front_left', 'fr
 # The controller, with a revisit that corrects the room by 0.3 m once the robot has driven 2 m.
 CORRECTED = [sys.executable, '-c', """
 from hybrid_nav_ros.node.main import main
-from hybrid_nav_ros.perception.matching.keyframes import Keyframes
+from hybrid_nav_ros.localisation.loops import Loops
 from hybrid_nav_ros.plane import Pose
 shifts = [Pose(0, 0.3, 0)]
-Keyframes.revisit = lambda _, travelled, *rest: shifts.pop() if shifts and travelled > 2 else None
+def close(loops, *_):
+    loops._graph.move(slice(None), shifts.pop() if shifts else Pose(0, 0, 0))
+    yield 0
+Loops.close = close
 main()"""]
 
 
@@ -242,9 +245,10 @@ def test_lift_drops_the_goal_and_leaves_no_mark(start_rig, sign):
     report()
     rig.run(1)
     assert (rig.status['state'], rig.commands[-1]) == ('failed', (0, 0))
-    assert not rig.call(Trigger, 'go_home').success
     rig.set(goal=[1.0, 0.0])
     assert abs(widest(rig)) < 0.02
+    assert rig.call(Trigger, 'go_home').success
+    rig.until(lambda: rig.status['state'] == 'arrived' and abs(rig.pose.position) < 0.1)
 
 
 def test_the_cliffs_of_a_robot_that_gazebo_is_still_spawning_are_no_lift(start_rig):

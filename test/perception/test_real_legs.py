@@ -21,7 +21,8 @@ def test_labelled_people_close_by_are_allowed_for_and_the_sensors_are_never_doub
         navigator.add_scan(Scan(time, -2.3562, 0.0061359, scans[row, 4:], 0.05, 30), time, MOUNT)
         navigator.step(time)
         assert (navigator.input_fault, navigator.snapshot().warnings) == (None, ())
-        movers, lidar = navigator.snapshot().surroundings.movers, navigator.pose.compose(MOUNT)
+        around = navigator.snapshot().surroundings
+        movers, lidar = around.movers, around.measured.compose(MOUNT)
         tracked += [any(abs(mover.position - lidar.compose(Pose(*label, 0)).position) < 0.5
                         for mover in movers)
                     for label in labels[labels[:, 1] == row, 3:] if math.hypot(*label) < 2.5]

@@ -105,7 +105,7 @@ def test_walls_and_corners_are_not_discs(outline, three_point):
 def test_discs_keep_their_ids_as_the_view_turns():
     world, watcher, ids = world_of([[1, 1, 0.2], [1, -1, 0.3]]), Watcher(), set()
     for step in range(25):
-        watcher.look(world, pose=Pose(0.02 * step, 0, 0.25 * step))
+        watcher.look(world, pose=Pose(0, 0, 0.25 * step), turning=0.25 / PERIOD)
         ids |= set(zip(watcher.around.discs.centres.imag.round(), watcher.around.disc_ids))
     assert len(ids) == 2
 

@@ -10,6 +10,7 @@ from hybrid_nav_ros.driving.tasks.stream import Stream
 from hybrid_nav_ros.plane import ORIGIN, Points, Pose
 from hybrid_nav_ros.settings import values
 
+RELATIVE = 'start'  # the name of the frame of goals that are measured from the robot
 RESUME_RANGE = 1.0  # m from where it left a path, within which the robot takes it up there again
 
 
@@ -23,26 +24,29 @@ class Progress(NamedTuple):
     """How far the robot had got with some stops, in case they are sent again."""
 
     stops: Stops
-    in_odometry: bool
+    frame_name: str
 
 
 class Itinerary:
     def __init__(self) -> None:
         self.stops = Stops(())  # in their own frame
         self.relative = False  # They wait for a pose to be placed by.
-        self.in_odometry = False
+        self._frame_name = ''
         self._stage = Stage.ENDED
-        self._frame = ORIGIN  # their own, in the room frame
+        self._frame = ORIGIN  # their own, in the local frame
+        self._shown_in = ORIGIN  # the frame that `_goals` are in, in the local frame
         self._goals: tuple[Goal, ...] | None = ()  # None until asked for, since they may be many
         self._stream = Stream()
         self._progress: Progress | None = None  # with the last stops that were left unfinished
         self._has_stood = False  # between those stops and these
 
-    @property
-    def goals(self) -> tuple[Goal, ...]:
-        """Those left: in the room frame, unless `relative`."""
-        if self._goals is None:
-            self._goals = self.stops.goals_left(self._frame)
+    def goals_in(self, frame: Pose) -> tuple[Goal, ...]:
+        """Return those left, in a frame that is given in the local one; as given if `relative`."""
+        if self._goals is None or frame != self._shown_in:
+            as_given = self.relative or frame == self._frame
+            self._goals = self.stops.goals_left(
+                ORIGIN if as_given else frame.inverse().compose(self._frame))
+            self._shown_in = frame
         return self._goals
 
     @property
@@ -54,16 +58,17 @@ class Itinerary:
         return self._stream.refusal
 
     def ahead(self, count: int) -> Points:
-        """Return the next stops, in the room frame."""
+        """Return the next stops, in the local frame."""
         return self._frame.place(self.stops.ahead[:count])
 
-    def order(self, stops: Stops, relative: bool, in_odometry: bool, now: float) -> None:
+    def order(self, stops: Stops, frame_name: str, now: float) -> None:
+        """Take stops in the frame of that name. Those in `RELATIVE` are measured from the robot."""
         if self._stage is not Stage.ORDERED:
             self._stream.note_order(now)
         self._note_progress()
         self.stops = stops
-        self.relative = relative
-        self.in_odometry = in_odometry and not relative
+        self.relative = frame_name == RELATIVE
+        self._frame_name = frame_name
         self._stage = Stage.ORDERED
         self._frame = ORIGIN
         self._goals = None
@@ -75,10 +80,10 @@ class Itinerary:
             self.stops.move(goals)
             self._goals = None
 
-    def follow(self, odometry_frame: Pose) -> None:
-        """Move the goals that are fixed in the odometry frame along with it."""
-        if self.in_odometry and odometry_frame != self._frame:
-            self._frame = odometry_frame
+    def follow(self, frame: Pose) -> None:
+        """Take the pose, in the local frame, of the frame that the goals are held in."""
+        if frame != self._frame:
+            self._frame = frame
             self._goals = None
 
     def settle(self, pose: Pose, bearing_error: float) -> bool:
@@ -87,7 +92,7 @@ class Itinerary:
             self._stream.follow(self.next)
             return False
         if self.relative:
-            self._place(pose, bearing_error)
+            self._place(self._frame.inverse().compose(pose), bearing_error)
         else:
             self._find_first_stop(self._frame.inverse().place(pose.position))
         another = self._stream.take_order(self.next, after_ending=self._has_stood)
@@ -123,10 +128,10 @@ class Itinerary:
 
     def _note_progress(self) -> None:
         if self._stage is Stage.UNDER_WAY:
-            self._progress = Progress(copy.copy(self.stops), self.in_odometry)
+            self._progress = Progress(copy.copy(self.stops), self._frame_name)
 
     def _place(self, pose: Pose, bearing_error: float) -> None:
-        """Put goals that are relative to the robot in the room frame."""
+        """Put goals that are relative to the robot in their frame, which `pose` is in."""
         places = self.stops.goals_left(pose._replace(yaw=pose.yaw + bearing_error))
         headings = self.stops.goals_left(pose)
         self.correct([place._replace(yaw=goal.yaw) for place, goal in zip(places, headings)])
@@ -135,7 +140,7 @@ class Itinerary:
     def _find_first_stop(self, position: complex) -> None:
         """Go on where the same stops were left, or else join them. All is in their own frame."""
         stops, progress = self.stops, self._progress
-        if not (progress and progress.in_odometry == self.in_odometry
+        if not (progress and progress.frame_name == self._frame_name
                 and stops.is_like(progress.stops, position)):
             stops.join(position)
         elif not self._has_stood:

@@ -15,8 +15,7 @@ from hybrid_nav_ros.plane import Pose
 
 STOPS_PER_TICK = 10  # passed or skipped: each costs a look at all that is known
 STOPS_IN_VIEW = 300  # searched for where a path comes out of something
-MOST_UNCHECKED = 1.5  # m by the wheels alone: if they are 6 % off, that is twice the goal_tolerance
-IN_DOUBT = 'the scans showed too little to correct the wheels'
+MOST_UNCERTAINTY = 0.15  # m: with more, an arrival may have missed a doorway or a dock
 CROSSING = ('the map offers no route, so the robot crosses what it shows wherever the scan shows '
             'free floor. Put stairs and drops in the keep-out mask, which is never crossed')
 
@@ -31,10 +30,6 @@ class Journey(Task):
         self._leaving_zone: LeavingZone | None = None  # while this lasts, the trip waits
         self._came_from = 0j  # the last stop, or the start
         self._crossed_map = False
-
-    @property
-    def goals(self) -> tuple[Goal, ...]:
-        return self.itinerary.goals
 
     @property
     def needs_placing(self) -> bool:
@@ -62,8 +57,11 @@ class Journey(Task):
         crossing = (CROSSING,) if self._crossed_map else ()
         return crossing + self._skips()
 
-    def order(self, stops: Stops, relative: bool, in_odometry: bool, now: float) -> None:
-        self.itinerary.order(stops, relative, in_odometry, now)
+    def goals_in(self, room_frame: Pose) -> tuple[Goal, ...]:
+        return self.itinerary.goals_in(room_frame)
+
+    def order(self, stops: Stops, frame_name: str, now: float) -> None:
+        self.itinerary.order(stops, frame_name, now)
 
     def end(self, arrived: bool, given_up: str | None) -> None:
         """Drop the stops. `given_up` is the reason, if the robot could not get there."""
@@ -186,10 +184,10 @@ class Journey(Task):
         if decision.state is not State.ARRIVED:
             return decision
         reasons = [decision.reason, *self._skips()]
-        unchecked = tick.around.unchecked
-        in_doubt = unchecked > MOST_UNCHECKED and not self.itinerary.in_odometry
+        in_doubt = tick.uncertainty > MOST_UNCERTAINTY
         if in_doubt:
-            reasons.append(f'{IN_DOUBT} for {unchecked:.0f} m of the way, so it may be off')
+            reasons.append('the scans have not fixed the pose well, so it may be off by '
+                           f'{tick.uncertainty:.2f} m')
         return decision._replace(reason='; '.join(reasons), in_doubt=in_doubt)
 
 

@@ -23,13 +23,18 @@ class Task:
 
     @property
     def goals(self) -> tuple[Goal, ...]:
-        """Those left, in the room frame once the task has begun."""
+        """Those left, in the local frame once the task has begun."""
         return ()
 
     @property
     def needs_placing(self) -> bool:
         """Whether its goals are relative to the robot, and wait for a fresh pose."""
         return False
+
+    def goals_in(self, room_frame: Pose) -> tuple[Goal, ...]:
+        """Return the `goals` in the room frame, which is given in the local frame."""
+        local = room_frame.inverse()
+        return tuple(goal.seen_from(local) for goal in self.goals)
 
     def step(self, tick: Tick, pilot: Pilot) -> Decision:
         raise NotImplementedError

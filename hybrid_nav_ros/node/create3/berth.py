@@ -1,8 +1,8 @@
 """Where the dock is. No scan shows it, so it is known only from where the robot was docked."""
 from typing import NamedTuple
 
+from hybrid_nav_ros.localisation.keyframes import Anchor
 from hybrid_nav_ros.navigator import Navigator, Pose
-from hybrid_nav_ros.perception.landmarks import Landmark
 
 DOCK = Pose(0.2, 0.0, 0.0)  # its centre, from the docked robot
 
@@ -17,11 +17,11 @@ TOWER = Outline(0.25 + 0j, 0.07)  # the upright part, which a docked robot almos
 
 
 class Berth:
-    """The odometry follows every way of leaving on wheels, so only a lift loses the dock."""
+    """The dock is anchored, so it is found again after a lift, if scans are matched."""
 
     def __init__(self, navigator: Navigator) -> None:
         self._navigator = navigator
-        self._docked_at: Landmark | None = None
+        self._docked_at: Anchor | None = None
         self._marked: Outline | None = None
 
     @property
@@ -41,7 +41,7 @@ class Berth:
     def watch_leaving(self) -> None:
         """Keep the robot off the dock. While it is over the ramp, marking that would hem it in."""
         docked, robot = self.pose, self._navigator.pose
-        if docked and robot:
+        if docked and robot and self._navigator.located:
             gap = abs(robot.position - docked.place(WHOLE.centre)) - WHOLE.radius
             self._keep_out(WHOLE if gap > self._navigator.parameters.robot_radius else TOWER)
 

@@ -59,7 +59,8 @@ class Pictures:
         path.header.stamp, path.header.frame_id = self._node.stamp(), self._goals.frame
         placed = snapshot.goals and self._navigator.status.distance is not None
         if placed and snapshot.pose and (frame := self._frames.in_room(self._goals.frame)):
-            corners = np.array([snapshot.pose.position, *snapshot.intent.route,
+            route = snapshot.local.place(snapshot.intent.route)
+            corners = np.array([snapshot.pose.position, *route,
                                 *(goal.position for goal in snapshot.goals)])
             corners = np.append(corners[:-1:len(corners) // PLAN_POSES + 1], corners[-1])
             path.poses = list(poses_along(frame.inverse().place(spaced(corners, PLAN_POSES)),

@@ -81,6 +81,14 @@ class Track:
         if time - self.seen < LOST_AFTER:  # after that it is hidden, and kept where it stood
             self.motion.predict(step, JERK, not self.standing)
 
+    def coast(self, time: float) -> None:
+        """Go on through a view that could not have shown it, which counts for nothing."""
+        step = max(time - self._time, 0)
+        self._time = time
+        self.seen += step
+        self._moved += step
+        self.motion.predict(step, JERK, not self.standing)
+
     def correct(self, sighting: Sighting) -> None:
         motion, step = self.motion, sighting.middle - self._middle
         elapsed = min(self._time - self.seen, STILL_AFTER / 4)

@@ -7,9 +7,10 @@ from hybrid_nav_ros.perception.surroundings import Mover
 from hybrid_nav_ros.perception.tracking.changes import STRIDE, VIEW_GAP, Changes, find_pieces
 from hybrid_nav_ros.perception.tracking.track import GATE, LOST_AFTER, Sighting, Track
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import Indices, Mask, Points, Pose
+from hybrid_nav_ros.plane import Indices, Mask, Points
 
 MAX_TRACKS = 40  # the nearest
+QUICK_TURN = 0.2  # rad/s, above which a view no longer reaches 12 m
 MOSTLY = 0.5  # of a piece on floor that was free: above this it is a whole thing, however wide
 
 
@@ -28,11 +29,6 @@ class Tracker:
             if track.sure and not track.standing:
                 still &= np.abs(points - track.position) > track.half_width + 1.5 * GATE
         return still
-
-    def move(self, shift: Pose) -> None:
-        self._changes = Changes()
-        for track in self._tracks:
-            track.motion.position = shift.place(track.position)
 
     def retract(self, since: float) -> None:
         """Take back what was concluded from the views `since` (s), which were misplaced."""
@@ -53,7 +49,12 @@ class Tracker:
         if not (self._tracks or np.count_nonzero(new)):
             return pieces.rows[:0]
         for track in self._tracks:
-            track.predict(view.time)
+            # A quick turn cuts the reach, and the robot may be turning to avoid this very walker.
+            out_of_reach = abs(track.position - view.origin) > view.reach - GATE
+            if track.sure and out_of_reach and abs(view.turning) > QUICK_TURN:
+                track.coast(view.time)
+            else:
+                track.predict(view.time)
         centres, moving = (pieces.firsts + pieces.lasts) / 2, np.zeros(len(new), bool)
         whole = pieces.whole | (arrived > MOSTLY)
         # A wall that comes into view beside a mover is no part of it.

@@ -4,7 +4,6 @@ from collections import deque
 from statistics import median
 
 from hybrid_nav_ros.errors import ScanError
-from hybrid_nav_ros.perception.matching.calibration import Errors
 from hybrid_nav_ros.perception.odometry import Odometry, PoseTrack
 from hybrid_nav_ros.perception.scan import Scan, check_scan
 from hybrid_nav_ros.perception.timing import ArrivalClock
@@ -48,7 +47,7 @@ class Inputs:
             end = self._scan_clock.measured(scan.stamp, now) - sensor.scan_delay
             self._pending = scan, end, mount
 
-    def take_view(self, sensor: SensorSettings, errors: Errors) -> View | None:
+    def take_view(self, sensor: SensorSettings, lateness: float, bias: float) -> View | None:
         """Return the newest scan, placed, unless there is none or it is a frozen one."""
         pending, self._pending = self._pending, None
         if pending is None or pending[1] - self.track.latest > LONGEST_EXTRAPOLATION:
@@ -57,7 +56,7 @@ class Inputs:
         # How much later scans come than poses does not vary, though either's quickest message does.
         self._jitters.append(self._scan_clock.jitter - self.track.clock.jitter)
         end += median(self._jitters) - self._jitters[-1]
-        view = place_scan(scan, end - errors.lateness, self.track, mount, sensor, errors.bias)
+        view = place_scan(scan, end - lateness, self.track, mount, sensor, bias)
         ranges = scan.ranges.tobytes()
         if self._original is None or ranges != self._original[1]:
             self._original, self._frozen = (view, ranges, self._scan_clock.arrival), False

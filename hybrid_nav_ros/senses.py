@@ -3,34 +3,41 @@ import math
 
 import numpy as np
 
+from hybrid_nav_ros.localisation.localiser import Localiser
+from hybrid_nav_ros.localisation.scan_odometry import Doubt, Match
+from hybrid_nav_ros.memory.marks import Marks
 from hybrid_nav_ros.perception.discs import Discs
 from hybrid_nav_ros.perception.figures import off_robot
 from hybrid_nav_ros.perception.floor import Trail
 from hybrid_nav_ros.perception.glass import Glass
 from hybrid_nav_ros.perception.grid import LETHAL
 from hybrid_nav_ros.perception.mapped import Mapped
-from hybrid_nav_ros.perception.matching.matcher import Match, Matcher
 from hybrid_nav_ros.perception.odometry import Odometry
 from hybrid_nav_ros.perception.scenery import Scenery
-from hybrid_nav_ros.perception.store import CELL, STOOD, Store
+from hybrid_nav_ros.perception.store import STOOD, Store
 from hybrid_nav_ros.perception.surroundings import Source, Surroundings
 from hybrid_nav_ros.perception.tracking.tracker import Tracker
 from hybrid_nav_ros.perception.trust.attachments import Attachments
 from hybrid_nav_ros.perception.trust.inputs import Inputs
 from hybrid_nav_ros.perception.trust.link import Link
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import NO_POINTS, ORIGIN, Indices, Mask, Points, Pose, moved
+from hybrid_nav_ros.plane import NO_POINTS, ORIGIN, Indices, Mask, Points, Pose
 from hybrid_nav_ros.settings.groups import SensorSettings
 from hybrid_nav_ros.settings.parameters import Parameters
 
 
 class Senses:
-    """scan → view → match → movers → store → discs → surroundings, all in the room frame."""
+    """scan → view → match → movers → store → discs → surroundings, all in the local frame."""
 
     def __init__(self, true_discs: Discs | None = None) -> None:
-        self.inputs, self.link, self.matcher, self.store = Inputs(), Link(), Matcher(), Store()
+        self.inputs = Inputs()
+        self.link = Link()
+        self.localiser = Localiser()
+        self.store = Store()
         self.map, self.mask = Mapped(), Mapped(LETHAL)  # no scan clears the keep-out mask
-        self.odometry_frame = ORIGIN  # in the room frame
+        self.cliffs, self.fixtures = Marks(), Marks()
+        self.losses = 0  # how often the room frame was lost for good, with no matching to find it
+        self._marks_drawn = 0, 0, 0  # the versions of the localiser and of those, in the store
         self._attachments, self._true_discs = Attachments(), true_discs
         self._around, self._versions = Surroundings(ORIGIN, ORIGIN), (0, 0)
         self._too_close: Points = NO_POINTS
@@ -41,29 +48,39 @@ class Senses:
         return tuple(filter(None, (self.inputs.skew, self._attachments.warning)))
 
     def fault(self, now: float, sensor: SensorSettings) -> str | None:
-        return self.inputs.fault(now, sensor) or self.matcher.mount.fault
+        return self.inputs.fault(now, sensor) or self.localiser.mount_fault
 
     def add_odometry(self, odometry: Odometry, now: float) -> bool:
-        """Take a pose, and tell whether it jumped, which voids the store."""
+        """Take a pose, and tell whether it jumped."""
         jump = self.inputs.add_odometry(odometry, now)
-        if jump is not None:  # the robot is taken to be where it was, until a scan says otherwise
-            self.forget(fixtures=True)
-            self.odometry_frame = self.odometry_frame.compose(jump)
-            self.matcher.rebase(jump)
+        if odometry.usable and not self.localiser.started:
+            self.localiser.start(odometry.pose, now)
+        if jump is not None:  # The robot is taken to be where it was, until a scan says otherwise.
+            self.localiser.rebase(jump)
+            self._forget_place()
         return jump is not None
 
     def begin_trip(self) -> None:
         """Drop the conclusions that hold for one trip only: a pane may be a door."""
         self.store.drop(Source.TOUCH, Source.GLASS)
-        self._glass, self.matcher.mount.fault, self.matcher.unchecked = Glass(self.store), None, 0
+        self._glass = Glass(self.store)
+        self.localiser.excuse_mount()
 
-    def forget(self, fixtures: bool) -> None:
-        """Drop what was seen or touched; if the robot may have been moved, the `fixtures` too."""
+    def forget(self) -> None:
+        """Drop what was seen or touched."""
         self.inputs.start_over()
-        if fixtures:
-            self.matcher.distrust(at_once=False)
-            self.store.drop(Source.FIXTURE)
         self._forget_returns(Source.TOUCH)
+
+    def report_carried(self) -> None:
+        """The robot may have been put down anywhere."""
+        self.localiser.distrust(Doubt.CARRIED)
+        self._forget_place()
+
+    def mark(self, marks: Marks, points: Points, now: float) -> None:
+        """Add points near the robot, given in the local frame, to the `cliffs` or `fixtures`."""
+        localiser = self.localiser
+        anchor = localiser.anchor(localiser.room_frame)
+        marks.add(anchor, localiser.room_frame.inverse().place(points), now)
 
     def update(self, now: float, command: tuple[float, float], horizon: float,
                parameters: Parameters) -> Surroundings | None:
@@ -80,19 +97,47 @@ class Senses:
             link.delay = parameters.round_trip
         else:
             link.observe(time, measured, parameters)
-        view = self.inputs.take_view(parameters, self.matcher.calibration.errors)
+        localiser = self.localiser
+        view = self.inputs.take_view(parameters, localiser.errors.lateness, localiser.errors.bias)
         match = Match() if view is None else self._digest(view, parameters)
-        frame = self.odometry_frame
+        if correction := localiser.work():
+            self.store.move(correction.apply)
+        self._draw_marks()
+        frame = localiser.odometry_frame
         pose, measured = frame.compose(link.ahead(time, measured)), frame.compose(measured)
-        self.map.work(measured, frame)
-        self.mask.work(measured, frame)
+        self.map.work(measured, frame, localiser.room_frame)
+        self.mask.work(measured, frame, localiser.room_frame)
         versions = self.store.version, self.map.version + self.mask.version
         if view or versions != self._versions:
             self._versions, self._around = versions, self._gather(pose, horizon, parameters)
         each_tick = (pose, measured, self.inputs.age(now), link.delay or 0.0, bool(view),
-                     match.lost, match.shift if parameters.scan_matching else None,
-                     match.slipping and command[0] > 0)
+                     match.displaced, match.slipping and command[0] > 0)
         return Surroundings._make(each_tick + self._around[len(each_tick):])  # `_replace` is slow
+
+    def _forget_place(self) -> None:
+        """Drop what is not anchored."""
+        self.forget()
+        if not self.localiser.matching:
+            self._lose_room()
+
+    def _lose_room(self) -> None:
+        """With no scan matching, nothing can find the fixtures again. Cliffs are safer kept."""
+        self.losses += 1
+        self.fixtures.drop()
+
+    def _draw_marks(self) -> None:
+        """Keep in the store the cliffs and fixtures that the robot knows its way to."""
+        localiser = self.localiser
+        versions = localiser.revision, self.cliffs.version, self.fixtures.version
+        if versions == self._marks_drawn:
+            return
+        changed = versions[1:] != self._marks_drawn[1:]
+        self._marks_drawn = versions
+        if not (changed or self.cliffs or self.fixtures):
+            return
+        self.store.drop(Source.CLIFF, Source.FIXTURE)
+        for marks, source in ((self.cliffs, Source.CLIFF), (self.fixtures, Source.FIXTURE)):
+            self.store.mark(localiser.room_frame.place(marks.points(localiser.can_place)), source)
 
     def _forget_returns(self, *marks: Source) -> None:
         self.store.drop(Source.SCAN, Source.GLASS, *marks)
@@ -111,7 +156,7 @@ class Senses:
             self._attachments = Attachments()
         if learnt:  # it is smeared round the robot
             self._forget_returns()
-        self._view, self._too_close = view, self.odometry_frame.place(too_close)
+        self._view, self._too_close = view, self.localiser.odometry_frame.place(too_close)
         history, moving = self.store.history(view.points), view.beams[:0]
         if not parameters.give_way:
             self._tracker = Tracker(self.store)
@@ -124,28 +169,22 @@ class Senses:
         return match
 
     def _locate(self, view: View, matching: bool) -> tuple[View, Match]:
-        """Return a view in the room frame. Without `matching`, only check the sensors."""
+        """Return a view in the local frame. Without `matching`, only check the sensors."""
         last, track = self._view, self.inputs.track
         if last and (last.mount != view.mount or (last.step > 0) != (view.step > 0)):
-            self.matcher, self._attachments = Matcher(ORIGIN, matching), Attachments()
+            self._attachments = Attachments()
             self._forget_returns()
-        if matching != self.matcher.learns:
-            self.matcher = Matcher(self.odometry_frame, matching)
-        outage, track.interrupted = track.interrupted, False
-        if outage:
-            self.matcher.distrust(at_once=True)
-        match = self.matcher.update(view, self._tracker.is_still)
-        if match.lost:
-            self._forget_returns(*((Source.TOUCH, Source.FIXTURE) if outage else ()))
-        if matching:
-            self.odometry_frame = self.matcher.odometry_frame
-            if match.misplaced_since is not None:
-                self._tracker.retract(match.misplaced_since)
-            here = self.odometry_frame.compose(view.body)
-            if match.shift and moved(here, match.shift[0].compose(here), CELL / 2, CELL / 8):
-                self.store.move(*match.shift)
-                self._tracker.move(match.shift[0])
-        return view.seen_from(self.odometry_frame), match._replace(lost=match.lost and outage)
+        if track.interrupted:
+            track.interrupted = False
+            self.localiser.distrust(Doubt.UNWATCHED)
+        match = self.localiser.update(view, self._tracker.is_still, matching)
+        if match.displaced and not matching:
+            self._lose_room()
+        if match.lost or match.displaced:
+            self._forget_returns(Source.TOUCH)
+        elif match.misplaced_since is not None:
+            self._tracker.retract(match.misplaced_since)
+        return view.seen_from(self.localiser.odometry_frame), match
 
     def _gather(self, pose: Pose, horizon: float, parameters: Parameters) -> Surroundings:
         scenery, stored, position = self._scenery, self.store.obstacles, pose.position
@@ -168,7 +207,7 @@ class Senses:
             disc_ids=scenery.tracker.ids, map=self.map.drawn, mask=self.mask.drawn,
             grid_version=self.map.version + self.mask.version, movers=(*movers, *scenery.figures),
             hemmed_in=self._attachments.suspected, revision=self.store.version,
-            unchecked=self.matcher.unchecked, floor=self._trail.floor(self.odometry_frame))
+            floor=self._trail.floor(self.localiser.odometry_frame))
 
 
 def _with_marks(stored: np.ndarray,

@@ -1,0 +1,96 @@
+"""The matcher's parts, each against an independent calculation."""
+import math
+
+import numpy as np
+import pytest
+from trips import ONE_DISC, box
+
+from hybrid_nav_ros.localisation.alignment import LEAST_SUPPORT, Fit, Reference
+from hybrid_nav_ros.localisation.calibration import Calibration, Step
+from hybrid_nav_ros.localisation.features import find_features
+from hybrid_nav_ros.localisation.search import Window, distinct, propose
+from hybrid_nav_ros.navigator import Odometry, Parameters, Pose, Scan
+from hybrid_nav_ros.perception.odometry import PoseTrack
+from hybrid_nav_ros.perception.view import place_scan
+from hybrid_nav_ros.plane import ORIGIN
+from hybrid_nav_ros.sim.scenario import parse_scenario
+from hybrid_nav_ros.sliced import finished
+
+ROOM = [box(-2, -2, 5, 3), box(1, 1, 1.6, 1.8)]
+ANGLES = np.radians(np.arange(0, 360, 0.5))
+
+
+def view_from(pose, polygons=ROOM, spoil=lambda ranges: ranges):
+    world = parse_scenario({**ONE_DISC, 'discs': [], 'polygons': polygons}).world
+    ranges = spoil(world.cast(pose.position, np.exp(1j * (pose.yaw + ANGLES)), 12))
+    track = PoseTrack()
+    track.add(Odometry(0, pose), 0)
+    return place_scan(Scan(0, 0, ANGLES[1], ranges), 0, track, ORIGIN, Parameters())
+
+
+def features_from(*given, **named):
+    view = view_from(*given, **named)
+    return find_features(view, np.ones(len(view.points), bool))
+
+
+def test_alignment_finds_the_true_pose():
+    reference, random = Reference(features_from(ORIGIN), 0), np.random.default_rng(0)
+    for true, error in random.uniform(-1, 1, (10, 2, 3)) * [[0.6, 0.6, 3], [0.15, 0.15, 0.06]]:
+        fit = reference.align(features_from(Pose(*true)), Pose(*true + error), 0)
+        assert fit.pose == pytest.approx(true, abs=0.004)
+
+
+def test_the_length_of_a_corridor_is_left_to_the_guess():
+    def noisy(ranges):
+        return ranges + np.random.default_rng(1).normal(0, 0.01, len(ranges))
+
+    corridor = [box(-40, -1, 40, 1)]
+    fit = Reference(features_from(ORIGIN, corridor, noisy), 0).align(
+        features_from(Pose(0.3, 0.1, 0), corridor, noisy), Pose(0.5, 0, 0), 0)
+    assert fit.pose == pytest.approx((0.5, 0.1, 0), abs=0.005)
+    assert fit.support < LEAST_SUPPORT
+
+
+def test_a_range_bias_shows_between_two_views():
+    first, second = (features_from(Pose(x, 0, 0), spoil=lambda r: r + 0.008 * r * r)
+                     for x in (0, 1.5))
+    fit = Reference(first, 0).align(second, Pose(1.5, 0, 0), 0, find_bias=True)
+    assert fit.bias == pytest.approx(0.008, rel=0.2)  # one pair of views, and a first-order model
+    assert fit.pose.x == pytest.approx(1.5, abs=0.02)
+
+
+def test_search_finds_a_pose_that_alignment_could_not():
+    true, reference = Pose(0.5, -0.4, 0.3), Reference(features_from(ORIGIN), 0)
+    window = Window(Pose(-0.6, 0.5, 0), 1.5, 0.45)
+    found, = distinct(finished(propose(features_from(true), reference, 0, window, 20)), 1)
+    assert reference.align(features_from(true), found, 0).pose == pytest.approx(true, abs=0.01)
+
+
+def test_a_glint_is_no_feature_but_a_pillar_is():
+    def only_ahead(ranges):
+        return np.where(np.cos(ANGLES) > math.cos(math.radians(3)), ranges, np.inf)
+
+    assert not len(features_from(ORIGIN, spoil=only_ahead).points)
+    pillar = [[5 + 0.25 * math.cos(angle), 0.25 * math.sin(angle)] for angle in ANGLES[::20]]
+    assert len(features_from(ORIGIN, [pillar]).points) > 2
+
+
+def taught(witnesses, distance_error):
+    """Return the errors that are learnt from 15 m of matches with so many witnesses."""
+    calibration, random = Calibration(), np.random.default_rng(2)
+    for length, turn in random.uniform([0, -0.2], [0.2, 0.2], (150, 2)):
+        step, true_turn = Pose(length, 0, turn), 0.94 * turn + 0.02 * length
+        true = Pose((1 + distance_error) * length, length * (true_turn - turn) / 2, true_turn)
+        fit = Fit(true, 0, 1, np.eye(3), np.full(3, 50), np.full(3, witnesses), 1e-6 * np.eye(4))
+        calibration.weigh(Step(step, 1, 1, 0, True), calibration.true_step(step), np.zeros((3, 3)),
+                          fit, beyond_doubt=False, learn=True)
+    return calibration.errors
+
+
+@pytest.mark.parametrize('error', [0.03, -0.15])
+def test_calibration_learns_the_errors_that_made_the_steps(error):
+    assert taught(50, error) == pytest.approx((error, -0.06, 0.02, 0, 0, 0), abs=0.005)
+
+
+def test_what_has_not_stood_teaches_next_to_nothing():
+    assert abs(taught(0.5, 0.3).distance) < 0.01
