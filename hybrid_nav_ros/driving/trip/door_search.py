@@ -14,6 +14,7 @@ from hybrid_nav_ros.planning.search import Request
 NOTE_EVERY = 0.5  # m driven between notes of how much of the route is in sight
 MAX_NOTED = 10_000  # places; the oldest go first
 STRAIGHT = 1.25  # times the straight distance: a longer way on leads round the outside of walls
+ROUND_A_CORNER = 0.6  # m of a route: more than a quarter turn round a corner takes
 VISIT = 3.0  # s at the end of a passage: a sliding door opens in less
 # The nearest place to the goal may be round the back, where the robot could not see a door open.
 FAR_BACK = 3.0  # m by which the way there must exceed the distance to the door, to count as that
@@ -67,8 +68,7 @@ class DoorSearch:
             if place is not None:
                 return Door(place)
 
-        onward = around.measured.facing if len(self._last_route) else request.goal - request.start
-        end = doors.end_of_passage(request.start, onward, around.seen, known, request.hard_radius)
+        end = self._end_of_passage(request, known, around)
         cut = self._cut_in_last_route(request, known, STEP * len(to_nearest_place))
         if cut is not None:
             # That route may have tried the last unseen piece of wall beside the door.
@@ -79,6 +79,21 @@ class DoorSearch:
             return None
         self._visited = end
         return Door(end, VISIT)
+
+    def _end_of_passage(self, request: Request, known: Points,
+                        around: Surroundings) -> complex | None:
+        """Look for a passage from here, and from a little further along the last route.
+
+        The robot may see that a passage is shut while it still rounds the corner into it.
+        """
+        radius = request.hard_radius
+        onward = around.measured.facing if len(self._last_route) else request.goal - request.start
+        end = doors.end_of_passage(request.start, onward, around.seen, known, radius)
+        ahead = self._last_route[:round(ROUND_A_CORNER / STEP)]
+        if end is None and len(ahead) > 1 and not len(doors.beyond_door(ahead, known, radius)):
+            onward = ahead.item(-1) - ahead.item(-2)
+            end = doors.end_of_passage(ahead.item(-1), onward, around.seen, known, radius)
+        return end
 
     def _cut_in_last_route(self, request: Request, known: Points,
                            to_nearest_place: float) -> complex | None:
