@@ -24,6 +24,11 @@ class Clearance:
     def at(self, places: Points) -> Floats:
         return self._query(places)[0]
 
+    def nearest(self, places: Points, within: float) -> Points:
+        """Return the point nearest to each place, or NaN where none is `within` reach (m)."""
+        clearances, points = self._query(places)
+        return np.where(clearances < min(within, self.reach), points, np.nan)
+
     def retract(self, places: Points, wanted: float | Floats,
                 least: float = 1e-6) -> tuple[Points, Floats]:
         """Move places out to the `wanted` clearance, or to the middle of a gap too narrow for it.

@@ -25,14 +25,24 @@ def resample(line: Points) -> Points:
 class Route:
     """Nodes from the robot to the goal, with the clearance that each had when planned."""
 
-    def __init__(self, nodes: Points, clearances: Floats, wanted: Floats) -> None:
+    def __init__(self, nodes: Points, clearances: Floats, wanted: Floats, touched: Points) -> None:
         self._nodes, self._clearances, self._wanted = nodes, clearances, wanted
+        self._touched = touched  # for each node, the point that it last went round, or NaN
         self._passed = 0
         self._joined = False  # the robot may have driven on while this was planned
 
     @property
     def ahead(self) -> Points:
         return self._nodes[self._passed:]
+
+    @property
+    def corners(self) -> Points:
+        """The points that the route ahead bends round, even if they are no longer known.
+
+        A chair's leg that blinks can be forgotten for a while. The route is not cut short for that.
+        """
+        touched = self._touched[self._passed:]
+        return touched[~np.isnan(touched)]
 
     def advance(self, position: complex) -> float:
         """Leave behind the nodes that the robot has passed; return how far off (m) it is."""
@@ -53,6 +63,8 @@ class Route:
                 or (clearances < np.minimum(hard_radius, planned - SLACK)).any()):
             return True, True
         self._nodes[part] = moved
+        touched = clearance.nearest(moved, self._wanted.max() + SLACK)
+        self._touched[part] = np.where(np.isnan(touched), self._touched[part], touched)
         return False, bool(stretch > REPLAN_STRETCH or (clearances < planned - 2 * SLACK).any())
 
     def crossed_by(self, clearance: Clearance) -> bool:
@@ -95,7 +107,7 @@ def tighten(line: Points, clearance: Clearance, radius: float) -> Generator[int,
         nodes, clearances = settle(nodes[corners])
         yield 200 + 2 * len(nodes)
     nodes, clearances = settle(nodes)
-    return Route(nodes, clearances, wanted(nodes))
+    return Route(nodes, clearances, wanted(nodes), clearance.nearest(nodes, radius + SLACK))
 
 
 def _splits(nodes: Points, corners: Indices, cut: Mask, touching: Mask) -> list[int]:

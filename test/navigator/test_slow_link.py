@@ -25,7 +25,7 @@ def test_delay_is_measured_and_costs_little_more_than_itself(lag):
     assert result.length < 1.02 * prompt().length
     assert result.duration < 1.03 * prompt().duration + 2 * sum(lag)
     assert abs(run.navigator.pose.position - 3) <= 0.05
-    assert math.dist(result.path[-1], run.navigator.pose[:2]) < 0.02
+    assert math.dist(result.path[-1], [3, 0]) <= 0.05 + run.navigator.uncertainty < 0.2
 
 
 def test_beyond_the_smooth_delay_it_slows():

@@ -92,6 +92,18 @@ def test_a_tight_gap_is_threaded_without_weaving():
     assert np.abs(np.diff(np.angle(np.diff(inside)))).sum() < 0.3
 
 
+def test_a_corner_that_blinks_is_still_rounded():
+    detour, request = Detour(), Request(0j, 3 + 0j, DILATION, HARD_RADIUS)
+    leg_of_chair, none = np.array([0.8 + 0.05j]), np.empty(0, complex)
+    detour.review(request, leg_of_chair, leg_of_chair, 0.0)
+    while detour.route is None:
+        detour.work()
+    detour.review(request, none, none, 0.1)
+    route = detour.route
+    corner = next_leg(0j, route.ahead, route.corners, DILATION, HARD_RADIUS).corner
+    assert (corner.centre, corner.side) == (leg_of_chair[0], -1)
+
+
 def test_with_nothing_in_the_way_the_goal_is_the_end_of_the_route():
     leg = next_leg(0j, resample(np.array([0, 2 + 1j])), np.array([1 - 1j]), DILATION, HARD_RADIUS)
     assert leg == (2 + 1j, None)

@@ -227,8 +227,9 @@ class Router:
     def _guidance_along(self, route: Route, position: complex, margins: Margins) -> Guidance:
         """Hand the law the next corner. Its flow then leads on until the next scan."""
         kept_clear_of = uncrossed(self._avoided, route.ahead, margins.hard_radius)
-        goal, corner = next_leg(position, route.ahead, np.append(self._obstacles, kept_clear_of),
-                                margins.dilation, margins.hard_radius)
+        points = np.concatenate([self._obstacles, kept_clear_of, route.corners])
+        goal, corner = next_leg(position, route.ahead, points, margins.dilation,
+                                margins.hard_radius)
         if corner is None:
             return Guidance(goal, returns=self._guidance.returns)
         disc = Discs(np.array([corner.centre]), np.array([corner.radius - margins.dilation]))
