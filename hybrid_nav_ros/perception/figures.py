@@ -7,14 +7,14 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from hybrid_nav_ros.perception.discs import Discs, find_discs
-from hybrid_nav_ros.perception.segments import LEAST_LEG, SPIKE_BEAMS, Runs
+from hybrid_nav_ros.perception.seated import find_seated_shins
+from hybrid_nav_ros.perception.segments import LEAST_LEG, MOST_SHIN, SPIKE_BEAMS, Runs
 from hybrid_nav_ros.perception.surroundings import Mover
 from hybrid_nav_ros.perception.view import View
 from hybrid_nav_ros.plane import RIM, Floats, Mask, Points, to_rows
 from hybrid_nav_ros.settings.groups import Margins
 
 RANGE = 4.0  # m: further off, a shin gives too few returns to be told from a table's leg
-MOST_SHIN = 0.2  # m across one in loose trousers
 BOLLARD = 0.135  # m across: a leg that is thicker is in trousers, and so not round
 STANCE = 0.12, 0.45  # m between two shins' middles, as recorded people stand
 TOWER = 0.26  # m across a TurtleBot's four posts: a chair's legs are further apart
@@ -26,7 +26,7 @@ PASSING = 0.025  # m that an outline leaves beyond the robot's own margin or bod
 
 
 def leg_votes(view: View, runs: Runs, discs: Discs) -> Floats:
-    """Return a vote for each return on a pair of shins or a tower, and against the others."""
+    """Return a vote for each return on shins or a tower, and against the others."""
     first, last = view.points[runs.first], view.points[runs.last]
     middles, widths = (first + last) / 2, np.abs(last - first)
     distances = view.distances[runs.first]
@@ -64,7 +64,9 @@ def leg_votes(view: View, runs: Runs, discs: Discs) -> Floats:
     if len(posts) >= 3:
         together = np.abs(middles[posts, None] - middles[posts]) < TOWER
         votes[posts[together.sum(axis=1) >= 3]] = 1  # one look must do, since they may be turning
-    return votes[runs.of_point]
+    by_point = votes[runs.of_point]
+    by_point[find_seated_shins(view)] = VOTE
+    return by_point
 
 
 def find_figures(points: Points, votes: Floats, position: complex,

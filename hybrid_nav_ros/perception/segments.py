@@ -8,6 +8,7 @@ from hybrid_nav_ros.plane import Indices, Mask, Points
 
 SPIKE_BEAMS = 3  # the widest false hit, or short dropout: the driver spreads a sample over 3 bins
 LEAST_LEG = 0.055  # m across: an ankle. A chair's legs are thinner, and often return nothing
+MOST_SHIN = 0.2  # m across one in loose trousers
 GRAZING_GAP = 0.25, 0.9  # m: the robot plans through no smaller one; one point closes no wider one
 
 
