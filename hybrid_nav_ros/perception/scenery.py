@@ -7,8 +7,8 @@ from hybrid_nav_ros.perception.disc_tracker import DiscTracker
 from hybrid_nav_ros.perception.discs import Discs, find_discs
 from hybrid_nav_ros.perception.figures import find_figures, leg_votes, off_robot, toe_room
 from hybrid_nav_ros.perception.segments import find_runs, grazing_midpoints
-from hybrid_nav_ros.perception.sight import TAKEN, range_noise
-from hybrid_nav_ros.perception.store import CELL, HIT, UNSEEN, Store, entries_of, joined
+from hybrid_nav_ros.perception.sight import range_noise
+from hybrid_nav_ros.perception.store import HIT, UNSEEN, Store, entries_of, joined
 from hybrid_nav_ros.perception.surroundings import Mover
 from hybrid_nav_ros.perception.view import View
 from hybrid_nav_ros.plane import NO_POINTS, ORIGIN, Indices, Points, moved
@@ -36,7 +36,8 @@ class Scenery:
         three_point = parameters.disc_fit == 'three_point'
         gap = LONGEST_GAP / (3 if len(moving) or three_point else 1)
         if not (self._changing or moved(self._taken_at, view.body, STEP, 5 * STEP)
-                or abs(view.time - self._updated) > gap or self._answers_again(view)):
+                or abs(view.time - self._updated) > gap):
+            self._store.follow_up(view)
             return False
         self._taken_at, self._updated, store = view.body, view.time, self._store
         runs, still, before = find_runs(view), np.ones(len(view.points), bool), len(store.obstacles)
@@ -59,11 +60,6 @@ class Scenery:
             len(store.leaving) >= LEAVING and view.passes(store.leaving).sum() >= LEAVING)
         self._make_room(view.body.position, parameters)
         return True
-
-    def _answers_again(self, view: View) -> bool:
-        """Skipped scans count as silence, so a blinking leg could fade although it answers."""
-        fading = self._store.fading
-        return len(fading) > 0 and TAKEN in view.sight.of(fading, CELL / 2)
 
     def _make_room(self, robot: complex, parameters: Parameters) -> None:
         stored, foot = self._store.obstacles, parameters.foot_length

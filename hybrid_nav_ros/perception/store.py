@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hybrid_nav_ros.perception.grid import keys_of
-from hybrid_nav_ros.perception.sight import FREE, SILENT
+from hybrid_nav_ros.perception.sight import FREE, SILENT, TAKEN
 from hybrid_nav_ros.perception.surroundings import Source
 from hybrid_nav_ros.perception.view import View
 from hybrid_nav_ros.plane import NO_POINTS, Floats, Indices, Mask, Points
@@ -18,15 +18,15 @@ TILE = 512  # cells along the square round the robot in which a place's history 
 # Evidence for a point runs from 0 to 1.
 OBSTACLE = 0.3  # above this it is one
 HIT = 0.5  # for a return, and half as much for a spike; as much is lost when it is seen free
-FADING = 0.3  # lost each second that it is silent: gone in 2.5 s, which outlasts a blink
+FADING = 0.3  # lost each second that it is seen silent: gone in 2.5 s, which outlasts a blink
+LONGEST_LOOK = 0.2  # s that one scan can vouch for: a slow LiDAR's period
 CLOSE = 3.0  # m: further off, dark surfaces give no return
-AT_HAND = 0.4  # m from the LiDAR: the body could reach what is this near within one blink
 SETTLED = 0.25  # s between two returns from one cell that show something to stand there
 BLINK = 10.0  # s for which a place where something has stood is remembered, whatever is seen
 
 ENTRY = np.dtype([
     ('point', complex), ('evidence', float), ('born', float), ('seen', float),  # both in s
-    ('legs', np.float32), ('source', np.int8), ('not_round', bool)], align=True)
+    ('legs', np.float32), ('source', np.int8), ('not_round', bool), ('silent', bool)], align=True)
 # A place's history: a return has been in its cell; something has stood in or next to that.
 UNSEEN, SEEN, STOOD = range(3)
 NEIGHBOURS = np.array([[TILE * row + column] for row in (-1, 0, 1) for column in (-1, 0, 1)])
@@ -54,12 +54,13 @@ class Store:
     def __init__(self) -> None:
         self.version = 0  # counts the changes
         self.leaving: Points = NO_POINTS  # what stood close by, that the last view saw through
-        self.fading: Points = NO_POINTS  # what stands at hand, but was silent in the last view
         self._entries = self.obstacles = np.empty(0, ENTRY)  # the first in the order of `_keys`
         self._keys: Indices = np.empty(0, np.int64)
+        self._silent: Indices = np.empty(0, np.intp)  # the rows that have not answered since a view
         self._history = np.zeros(TILE ** 2, np.int8)
         self._working = np.zeros(360, bool)  # by degree from the heading
-        self._time, self._origin = -math.inf, 0j  # of the last view
+        self._time, self._origin = -math.inf, 0j  # of the last view that was taken
+        self._looked_at = -math.inf  # s, of the last view, taken or not
 
     def history(self, points: Points) -> Indices:
         """Return the history of places within 12 m of the robot."""
@@ -99,6 +100,32 @@ class Store:
             new[name][again] = np.minimum(new[name][again] + np.maximum(before[name], 0), 1)
         self._keep(joined(old.compress(stays), new), np.append(self._keys[stays], keys))
 
+    def follow_up(self, view: View) -> None:
+        """Weigh a view that is not taken, but only for the returns that have fallen silent."""
+        look = self._look(view)
+        if not len(self._silent):
+            return
+        rows, evidence = self._silent, self._entries['evidence']
+        verdicts = view.sight.of(self._entries['point'][rows], CELL / 2)
+        evidence[self._audible(view, rows[verdicts >= SILENT])] -= FADING * look
+        answered = rows[verdicts == TAKEN]
+        evidence[answered] = np.clip(evidence[answered] + HIT, HIT, 1)
+        self._entries['silent'][answered] = False
+        self._silent = rows[verdicts != TAKEN]
+
+    def _look(self, view: View) -> float:
+        """Return the time (s) that a view stands for. Scans that never came show nothing."""
+        look = min(max(view.time - self._looked_at, 0), LONGEST_LOOK)
+        self._looked_at = view.time
+        return look
+
+    def _audible(self, view: View, rows: Indices) -> Indices:
+        """Return those of these entries that would have answered, if they were still there."""
+        points = self._entries['point'][rows]
+        ranges = np.abs(points - view.origin)
+        return rows[(ranges < min(CLOSE, view.reach)) & (ranges > view.scan.nearest + CELL)
+                    & self._working[view.degrees(points)]]
+
     def _doubt(self, view: View) -> Mask:
         """Lower the evidence for what a view does not show, and mark the entries worth keeping."""
         entries, elapsed = self._entries, min(max(view.time - self._time, 0), 1)
@@ -112,15 +139,10 @@ class Store:
         self.leaving = points[free[((evidence > OBSTACLE) & settled & (distances < CLOSE))[free]]]
         self._working[view.degrees(view.points)] = True
         evidence[evidence <= OBSTACLE] -= FADING / 2 * elapsed  # a spike that is not seen again
-        self.fading = NO_POINTS
-        if len(silent):
-            ranges = distances[silent]
-            silent = silent[(ranges < CLOSE) & (ranges > view.scan.nearest + CELL)
-                            & self._working[view.degrees(points[silent])]]
-            evidence[silent] -= FADING * elapsed
-            self.fading = points[silent[(distances[silent] < AT_HAND) & settled[silent]]]
-        if len(self.fading):  # one just in front of a surface that answers is only noise
-            self.fading = self.fading[view.sight.of(self.fading, CELL) == SILENT]
+        silent = self._audible(view, silent)
+        evidence[silent] -= FADING * self._look(view)
+        entries['silent'] = False
+        entries['silent'][silent] = evidence[silent] > 0
         evidence[free] -= HIT * CLOSE / np.maximum(distances[free], CLOSE)
         np.maximum(evidence, 0, out=evidence)
         room = max(MAX_POINTS - len(view.points), 0)
@@ -132,6 +154,7 @@ class Store:
         """Keep the first of these entries for each cell and source."""
         self._keys, rows = np.unique(_keys(entries) if keys is None else keys, return_index=True)
         self._entries = entries = entries.take(rows)
+        self._silent = entries['silent'].nonzero()[0]
         self.version += 1
         self.obstacles = entries.compress(entries['evidence'] > OBSTACLE)
         near = (np.abs(entries['point'] - self._origin) < TILE * CELL / 2) & _is_return(entries)

@@ -119,14 +119,15 @@ def test_what_has_left_is_forgotten(polygons, scans):
     assert not watcher.remembers(1)
 
 
+@pytest.mark.parametrize('distance', [0.3, 0.7])
 @pytest.mark.parametrize('first_scans', range(10, 15))
-def test_leg_at_hand_is_kept_however_its_blinks_fall(first_scans):
+def test_a_leg_is_kept_however_its_blinks_fall(first_scans, distance):
     watcher, walls = Watcher(), [[[-1, -2], [-1, 2]], [[-1, 2], [1, 2]]]
-    watcher.look(world_of([[0.3, 0, 0.012]], walls), first_scans)
+    watcher.look(world_of([[distance, 0, 0.012]], walls), first_scans)
     for _ in range(10):
         watcher.look(world_of([], walls), 4)
-        assert watcher.remembers(0.3, 0.05)
-        watcher.look(world_of([[0.3, 0, 0.012]], walls))
+        assert watcher.remembers(distance, 0.05)
+        watcher.look(world_of([[distance, 0, 0.012]], walls))
 
 
 def test_holes_in_a_wall_are_not_doorways():
