@@ -157,7 +157,7 @@ class Senses:
         if learnt:  # it is smeared round the robot
             self._forget_returns()
         self._view, self._too_close = view, self.localiser.odometry_frame.place(too_close)
-        history, moving = self.store.history(view.points), view.beams[:0]
+        history, moving = self._scenery.history(view), view.beams[:0]
         if not parameters.give_way:
             self._tracker = Tracker(self.store)
         if self._tracker.needs(view, history):

@@ -5,12 +5,15 @@ from itertools import count
 import numpy as np
 
 from hybrid_nav_ros.perception.discs import NO_DISCS, Discs
-from hybrid_nav_ros.plane import Indices
+from hybrid_nav_ros.plane import Indices, Mask, Points
 
 MAX_TRACKS = 16  # the nearest; the rest are still obstacles, as returns
 MATCH_SLACK = 0.1  # m outside a known disc that a new fit's centre may lie, as a far one does
 SMOOTHING = 0.5  # weight of a new fit: halves the noise's variance within two scans
 LIFETIME = 1.0  # s unseen: outlasts dropouts and the blind sectors
+HIDDEN_FOR = 10.0  # s that a large disc's rim is remembered: long enough to pass what hides it
+LARGE = 0.13  # m of radius: more than a leg has
+RIM = 0.04  # m by which the far side of a disc may be off a fit to its near side
 
 
 @dataclass
@@ -28,6 +31,7 @@ class DiscTracker:
         self.discs = NO_DISCS
         self.ids: Indices = np.empty(0, int)
         self._tracks: list[_Track] = []
+        self._large: dict[int, _Track] = {}  # by id, also those that are hidden now
         self._numbers = count()
 
     def update(self, found: Discs, origin: complex, time: float) -> None:
@@ -51,3 +55,13 @@ class DiscTracker:
         self._tracks, self.ids = tracks, np.array([track.id for track in tracks], int)
         self.discs = Discs(np.array([track.centre for track in tracks], complex),
                            np.array([track.radius for track in tracks]))
+        self._large.update({track.id: track for track in tracks if track.radius > LARGE})
+        self._large = {number: track for number, track in self._large.items()
+                       if abs(time - track.seen) < HIDDEN_FOR}
+
+    def on_large_disc(self, points: Points) -> Mask:
+        """Mark the points on the rim of a large disc that was seen lately, from any side."""
+        centres = np.array([track.centre for track in self._large.values()], complex)
+        radii = np.array([track.radius for track in self._large.values()])
+        marked: Mask = (np.abs(np.abs(points[:, None] - centres) - radii) < RIM).any(axis=1)
+        return marked

@@ -8,7 +8,7 @@ from hybrid_nav_ros.perception.discs import Discs, find_discs
 from hybrid_nav_ros.perception.figures import find_figures, leg_votes, off_robot, toe_room
 from hybrid_nav_ros.perception.segments import find_runs, grazing_midpoints
 from hybrid_nav_ros.perception.sight import range_noise
-from hybrid_nav_ros.perception.store import HIT, UNSEEN, Store, entries_of, joined
+from hybrid_nav_ros.perception.store import CLOSE, HIT, SEEN, UNSEEN, Store, entries_of, joined
 from hybrid_nav_ros.perception.surroundings import Mover
 from hybrid_nav_ros.perception.view import View
 from hybrid_nav_ros.plane import NO_POINTS, ORIGIN, Indices, Points, moved
@@ -30,6 +30,14 @@ class Scenery:
         self.toes: Points = NO_POINTS  # the room that they get
         self._store, self._true_discs, self._changing = store, true_discs, True
         self._updated, self._taken_at = -math.inf, ORIGIN
+
+    def history(self, view: View) -> Indices:
+        """Return the history of a view's points. The far side of a known disc is no surprise."""
+        history = self._store.history(view.points)
+        unseen = ((history == UNSEEN) & (view.distances < CLOSE)).nonzero()[0]
+        if len(unseen):
+            history[unseen[self.tracker.on_large_disc(view.points[unseen])]] = SEEN
+        return history
 
     def update(self, view: View, history: Indices, moving: Indices, parameters: Parameters) -> bool:
         """Take a view with its points' history, less those `moving`; tell if it was time to."""
