@@ -7,8 +7,8 @@
 2. Match. Every 0.3 m or 0.3 rad, the view is aligned with earlier ones. That corrects the wheels,
    and gives the `room` frame.
 3. Sight. One test says what a view shows of a place. It is "free" if the beams round it came
-   back from further off, and "taken" if they came back from there. It is "silent" if nothing answers
-   near it, which is weak evidence. Otherwise it is "unknown". A missing return is never free.
+   back from further off, and "taken" if they came back from there. It is "silent" if nothing
+   answers near it, which is weak evidence. Otherwise it is "unknown". No return is not free.
 4. Movers. A thing of any size moves if it is where the floor was free a moment ago, or if the
    floor is now free where it was. Each track has one score, which grows while that goes on and the
    thing makes progress. Above a level it is "sure". Nothing counts where something has stood.
