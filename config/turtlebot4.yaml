@@ -60,6 +60,8 @@
     stall_timeout: 2.0  # s
     patience: 45.0  # s
     search_timeout: 600.0  # s
+    locate_distance: 8.0  # m
+    locate_near_hazards: false
 
     undock: true
     cmd_vel_type: auto

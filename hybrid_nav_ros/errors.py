@@ -19,6 +19,14 @@ class ConfigError(HybridNavError, ValueError):
         self.place = place  # the keys that lead to the fault in a file, such as people[2], track
 
 
+class PlaceError(ConfigError):
+    """A place cannot be named, or its name is not known."""
+
+
+class BuildingError(ConfigError):
+    """A building's folder cannot be read or written. What was saved in it is left as it was."""
+
+
 class ScanError(HybridNavError, ValueError):
     """A scan cannot be taken as a view of the surroundings."""
 

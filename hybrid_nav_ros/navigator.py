@@ -4,6 +4,7 @@ from collections.abc import Generator, Sequence
 
 import numpy as np
 
+from hybrid_nav_ros.driving import lost
 from hybrid_nav_ros.driving.clock import OnwardClock
 from hybrid_nav_ros.driving.contact import contact_marks
 from hybrid_nav_ros.driving.dispatcher import Dispatcher
@@ -14,6 +15,7 @@ from hybrid_nav_ros.driving.snapshot import Snapshot
 from hybrid_nav_ros.driving.speed_limit import within_limit
 from hybrid_nav_ros.driving.status import Mode, State, Status
 from hybrid_nav_ros.driving.tasks.assist import Assist
+from hybrid_nav_ros.driving.tasks.finding_out import GIVEN_UP
 from hybrid_nav_ros.driving.tasks.itinerary import RELATIVE
 from hybrid_nav_ros.driving.tasks.path import MAX_POSES, Stops, checked
 from hybrid_nav_ros.driving.tasks.spin import Spin
@@ -22,12 +24,13 @@ from hybrid_nav_ros.driving.tasks.task import Task
 from hybrid_nav_ros.driving.tick import Decision, Tick
 from hybrid_nav_ros.driving.trip.second_look import IN_SIGHT
 from hybrid_nav_ros.driving.wheels import STOP, Command
-from hybrid_nav_ros.localisation.frames import OdometryFrame, RoomFrame, StartFrame
+from hybrid_nav_ros.errors import PlaceError
+from hybrid_nav_ros.localisation.frames import OdometryFrame, PlaceFrame, RoomFrame, StartFrame
 from hybrid_nav_ros.localisation.keyframes import Anchor
 from hybrid_nav_ros.localisation.localiser import Fix
+from hybrid_nav_ros.memory.building import Building
 from hybrid_nav_ros.perception.discs import Discs
 from hybrid_nav_ros.perception.grid import Grid
-from hybrid_nav_ros.perception.mapped import Drawn
 from hybrid_nav_ros.perception.odometry import Odometry
 from hybrid_nav_ros.perception.scan import Scan
 from hybrid_nav_ros.perception.surroundings import Mover, Source, Surroundings
@@ -39,13 +42,10 @@ from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.parameters import Parameters
 from hybrid_nav_ros.settings.spec import MAX_WAYPOINTS
 
-__all__ = ['Command', 'Goal', 'Grid', 'Mode', 'Mover', 'Navigator', 'Odometry', 'Parameters',
-           'Pose', 'Scan', 'State', 'Status']
+__all__ = ['Building', 'Command', 'Goal', 'Grid', 'Mode', 'Mover', 'Navigator', 'Odometry',
+           'Parameters', 'Pose', 'Scan', 'State', 'Status']
 
 LIFTING_TIME = 3.0  # s that the base may take to tell a lift from the cliffs that it sets off
-FINDING_ITSELF = 'the robot may have been moved, and is finding out where it is'
-LOST = ('the robot has been moved, and does not recognise this place. Drive or carry it to one '
-        'that it has seen, or give a goal in odom or start')
 
 
 class Navigator:
@@ -54,15 +54,19 @@ class Navigator:
     `Senses` does the first step, and the task that the `Dispatcher` holds does the rest.
     It reads no clock: `now` is seconds on any one clock of the caller's, which may step back.
     Each order replaces the one before, and returns a handle that comes to hold its ending.
+
+    It keeps a `building` up to date, finds itself in it, and plans through what that remembers.
     """
 
-    def __init__(self, parameters: Parameters | None = None, *,
+    def __init__(self, parameters: Parameters | None = None, building: Building | None = None, *,
                  true_discs: Discs | None = None) -> None:
         self.parameters = parameters or Parameters()
         self._limited = self.parameters  # the same, within the speed limit
         self._speed_limit = math.inf  # m/s
         self._clock = OnwardClock()
-        self._senses = Senses(true_discs)
+        self.building = building or Building()  # With none given, it lasts only for this run.
+        self.building.begin_run()
+        self._senses = Senses(self.building, building is not None, true_discs)
         self._localiser = self._senses.localiser
         self._goal_frame = RoomFrame(self._localiser)  # of the journey's goals
         self._dispatcher = Dispatcher(self._senses.begin_trip)
@@ -130,11 +134,28 @@ class Navigator:
                     self._localiser.errors.bearing, self._goal_frame.uncertainty)
         hold = hold or self._reason_to_stand(now)
         fix = self._fix_for(task)
-        if fix is Fix.LOST and not hold:
-            return Decision(State.FAILED, LOST)
-        if fix is not Fix.LOCATED:
-            hold = hold or FINDING_ITSELF
-        return self._dispatcher.decide(task, tick, hold)
+        if hold or fix is Fix.LOCATED:
+            return self._dispatcher.decide(task, tick, hold)
+        if fix is Fix.CHECKING:
+            return self._dispatcher.decide(task, tick, lost.CHECKING)
+        return self._find_out(tick, searching=fix is Fix.SEARCHING)
+
+    def _find_out(self, tick: Tick, searching: bool) -> Decision:
+        """Take a tick of a journey on which the robot does not know where it is."""
+        senses, localiser = self._senses, self._localiser
+        hazards = senses.mask.is_given or bool(senses.cliffs)
+        leave = lost.leave_to_drive(self.parameters, senses.recall is not None, hazards)
+
+        def choose(tried: list[complex]) -> complex | None:
+            if leave is not lost.Leave.GIVEN:
+                return None
+            goal = localiser.room_frame.inverse().place(self._dispatcher.journey.itinerary.next)
+            return localiser.lookout(goal, tried)
+
+        decision = self._dispatcher.find_out(tick, searching, choose)
+        if decision is GIVEN_UP:
+            return decision._replace(reason=lost.why(leave, localiser.has_suspect))
+        return decision
 
     def _fix_for(self, task: Task) -> Fix:
         """Tell whether the robot knows where a task's goals are, and the zones to keep out of."""
@@ -149,6 +170,8 @@ class Navigator:
             return 'reading the keep-out mask'
         if self.parameters.use_map and self._senses.map.unread:
             return 'reading the map'
+        if self._senses.recall and self._senses.recall.unread:
+            return 'reading the building'
         return None
 
     def _report_jump(self) -> None:
@@ -178,6 +201,11 @@ class Navigator:
         """
         return self._go(Stops(checked(goals, MAX_POSES), on_line=True), False, frame)
 
+    def go_to(self, name: str) -> Handle:
+        """Drive to a named place, and face as it was named. Raise PlaceError if there is none."""
+        frame = PlaceFrame(self._localiser, self.building.anchor_of(name))
+        return self._set_out(Stops([Goal(0.0, 0.0, 0.0)]), frame, f'place {name}')
+
     def move_goals(self, goals: Sequence[Goal]) -> None:
         """Correct the goals that are left, in their own frame, without starting afresh."""
         self._dispatcher.journey.itinerary.correct(goals)
@@ -206,11 +234,35 @@ class Navigator:
 
     def _go(self, stops: Stops, relative: bool, frame: str) -> Handle:
         kind = OdometryFrame if _is_odometry(frame) else RoomFrame
-        self._goal_frame = StartFrame(self._localiser) if relative else kind(self._localiser)
-        self._localiser.look_again()
-        handle = self._dispatcher.go(stops, RELATIVE if relative else frame, self._clock.latest)
+        if relative:
+            return self._set_out(stops, StartFrame(self._localiser), RELATIVE)
+        return self._set_out(stops, kind(self._localiser), frame)
+
+    def _set_out(self, stops: Stops, frame: RoomFrame, frame_name: str) -> Handle:
+        self._goal_frame = frame
+        if not self.busy:
+            self._localiser.look_again()
+        handle = self._dispatcher.go(stops, frame_name, self._clock.latest)
         self._dispatcher.journey.itinerary.follow(self._goal_frame.pose)
         return handle
+
+    # The building
+
+    def name_place(self, name: str) -> None:
+        """Give a name to where the robot is. Raise PlaceError if it does not know where that is."""
+        anchor = self.landmark()
+        if anchor is None or not self.located:
+            raise PlaceError('the place cannot be named yet: the robot does not know where it is')
+        self.building.set_place(name, anchor)
+
+    def hint(self, pose: Pose) -> None:
+        """Take a rough pose of the robot in the room frame, to choose among places that fit."""
+        local = self._around.measured if self._around else None
+        self._localiser.hint(Pose(*values.numbers('pose', pose, 3)), local, self._clock.latest)
+
+    def way_length(self, place: complex) -> float:
+        """Estimate the way (m) to a place in the room frame, by the ways that have been driven."""
+        return self._localiser.way_length(place)
 
     # Settings
 
@@ -270,9 +322,13 @@ class Navigator:
     def place_keep_out(self, frame: Pose, *, held_in: str = 'odom') -> None:
         self._senses.mask.place(frame, _is_odometry(held_in))
 
-    def keep_out(self, centre: complex, radius: float) -> None:
-        """Treat a disc in the room frame as an obstacle, unseen, until `drop_kept_out`."""
-        self._senses.fixtures.add(self._localiser.anchor_near(centre), centre + radius * RIM)
+    def keep_out(self, centre: complex, radius: float, landmark: Anchor | None = None) -> None:
+        """Treat a disc in the room frame as an obstacle, unseen, until `drop_kept_out`.
+
+        It is fixed to the `landmark`, or else to the nearest keyframe.
+        """
+        anchor = landmark or self.building.keyframes.anchor_near(Pose(centre.real, centre.imag, 0))
+        self._senses.fixtures.add(anchor, centre + radius * RIM)
 
     def drop_kept_out(self) -> None:
         """Drop the discs of `keep_out`. A mask stays."""
@@ -298,9 +354,7 @@ class Navigator:
                 self._senses.cliffs.drop()
 
     def _forget_unseen(self, radius: float, seconds: float) -> None:
-        """Drop the returns beyond `radius` (m) not seen for `seconds`, to look at them afresh."""
-        position = self._known().measured.position
-        self._senses.store.drop_unseen(seconds, lambda points: np.abs(points - position) >= radius)
+        self._senses.forget_unseen(self._known().measured.position, radius, seconds)
 
     # Questions
 
@@ -392,7 +446,11 @@ class Navigator:
 
     def _known(self) -> Surroundings:
         around = self._around or Surroundings(ORIGIN, ORIGIN)
-        return around if self.parameters.use_map else around._replace(map=Drawn())
+        if around.map.grid is not None and not self.parameters.use_map:
+            return around._replace(map=around.remembered)
+        if around.map.grid is None and self._senses.recall:
+            return around._replace(map=around.remembered)
+        return around
 
 
 def _in_frame(frame: Pose, steps: Generator[None, None, Points | None]

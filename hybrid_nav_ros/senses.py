@@ -5,13 +5,15 @@ import numpy as np
 
 from hybrid_nav_ros.localisation.localiser import Localiser
 from hybrid_nav_ros.localisation.scan_odometry import Doubt, Match
+from hybrid_nav_ros.memory.building import Building
 from hybrid_nav_ros.memory.marks import Marks
+from hybrid_nav_ros.memory.recall import Recall
 from hybrid_nav_ros.perception.discs import Discs
 from hybrid_nav_ros.perception.figures import off_robot
 from hybrid_nav_ros.perception.floor import Trail
 from hybrid_nav_ros.perception.glass import Glass
 from hybrid_nav_ros.perception.grid import LETHAL
-from hybrid_nav_ros.perception.mapped import Mapped
+from hybrid_nav_ros.perception.mapped import Drawn, Mapped
 from hybrid_nav_ros.perception.odometry import Odometry
 from hybrid_nav_ros.perception.scenery import Scenery
 from hybrid_nav_ros.perception.store import STOOD, Store
@@ -29,15 +31,18 @@ from hybrid_nav_ros.settings.parameters import Parameters
 class Senses:
     """scan → view → match → movers → store → discs → surroundings, all in the local frame."""
 
-    def __init__(self, true_discs: Discs | None = None) -> None:
+    def __init__(self, building: Building, recalls: bool, true_discs: Discs | None = None) -> None:
+        """With `recalls`, the surroundings hold the building's walls and floor."""
         self.inputs = Inputs()
         self.link = Link()
-        self.localiser = Localiser()
+        self.localiser = Localiser(building.keyframes)
+        self.recall = Recall(building.keyframes) if recalls else None
         self.store = Store()
         self.map, self.mask = Mapped(), Mapped(LETHAL)  # no scan clears the keep-out mask
-        self.cliffs, self.fixtures = Marks(), Marks()
+        self.cliffs, self.fixtures = building.cliff_marks, Marks()
         self.losses = 0  # how often the room frame was lost for good, with no matching to find it
-        self._marks_drawn = 0, 0, 0  # the versions of the localiser and of those, in the store
+        self._marks_drawn = -1, -1, -1  # the versions of the localiser and of those, in the store
+        self._has_marks = False  # in the store
         self._attachments, self._true_discs = Attachments(), true_discs
         self._around, self._versions = Surroundings(ORIGIN, ORIGIN), (0, 0)
         self._too_close: Points = NO_POINTS
@@ -65,11 +70,19 @@ class Senses:
         self.store.drop(Source.TOUCH, Source.GLASS)
         self._glass = Glass(self.store)
         self.localiser.excuse_mount()
+        if self.recall:
+            self.recall.redraw()
 
     def forget(self) -> None:
         """Drop what was seen or touched."""
         self.inputs.start_over()
         self._forget_returns(Source.TOUCH)
+
+    def forget_unseen(self, centre: complex, radius: float, seconds: float) -> None:
+        """Drop the returns beyond `radius` (m) not seen for `seconds`, to look at them afresh."""
+        self.store.drop_unseen(seconds, lambda points: np.abs(points - centre) >= radius)
+        if self.recall:
+            self.recall.restore()
 
     def report_carried(self) -> None:
         """The robot may have been put down anywhere."""
@@ -107,12 +120,18 @@ class Senses:
         pose, measured = frame.compose(link.ahead(time, measured)), frame.compose(measured)
         self.map.work(measured, frame, localiser.room_frame)
         self.mask.work(measured, frame, localiser.room_frame)
-        versions = self.store.version, self.map.version + self.mask.version
+        if self.recall:
+            self.recall.work(localiser.room_frame if localiser.is_in_room else None, now)
+        versions = self.store.version, self._grid_version
         if view or versions != self._versions:
             self._versions, self._around = versions, self._gather(pose, horizon, parameters)
         each_tick = (pose, measured, self.inputs.age(now), link.delay or 0.0, bool(view),
                      match.displaced, match.slipping and command[0] > 0)
         return Surroundings._make(each_tick + self._around[len(each_tick):])  # `_replace` is slow
+
+    @property
+    def _grid_version(self) -> int:
+        return self.map.version + self.mask.version + (self.recall.version if self.recall else 0)
 
     def _forget_place(self) -> None:
         """Drop what is not anchored."""
@@ -131,10 +150,10 @@ class Senses:
         versions = localiser.revision, self.cliffs.version, self.fixtures.version
         if versions == self._marks_drawn:
             return
-        changed = versions[1:] != self._marks_drawn[1:]
         self._marks_drawn = versions
-        if not (changed or self.cliffs or self.fixtures):
+        if not (self._has_marks or self.cliffs or self.fixtures):
             return
+        self._has_marks = bool(self.cliffs or self.fixtures)
         self.store.drop(Source.CLIFF, Source.FIXTURE)
         for marks, source in ((self.cliffs, Source.CLIFF), (self.fixtures, Source.FIXTURE)):
             self.store.mark(localiser.room_frame.place(marks.points(localiser.can_place)), source)
@@ -146,6 +165,8 @@ class Senses:
         self._trail = Trail()
         self._glass = Glass(self.store)
         self.map.restore()
+        if self.recall:
+            self.recall.restore()
 
     def _digest(self, view: View, parameters: Parameters) -> Match:
         view, learnt = self._attachments.remove(view, parameters.robot_radius)
@@ -166,6 +187,8 @@ class Senses:
                 moving = self._tracker.update(view, np.where(glints, STOOD, history))
         if self._scenery.update(view, history, moving, parameters):
             self.map.overrule(view)
+            if self.recall:
+                self.recall.overrule(view)
         return match
 
     def _locate(self, view: View, matching: bool) -> tuple[View, Match]:
@@ -205,7 +228,8 @@ class Senses:
             near=np.concatenate([known[distances < horizon], returns]),
             clearance=float(distances.min(initial=math.inf)), discs=scenery.tracker.discs,
             disc_ids=scenery.tracker.ids, map=self.map.drawn, mask=self.mask.drawn,
-            grid_version=self.map.version + self.mask.version, movers=(*movers, *scenery.figures),
+            remembered=self.recall.drawn if self.recall else Drawn(),
+            grid_version=self._grid_version, movers=(*movers, *scenery.figures),
             hemmed_in=self._attachments.suspected, revision=self.store.version,
             floor=self._trail.floor(self.localiser.odometry_frame))
 

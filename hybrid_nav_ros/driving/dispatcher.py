@@ -54,6 +54,14 @@ class Dispatcher:
         except LawError as error:
             return Decision(State.FAILED, str(error))
 
+    def find_out(self, tick: Tick, searching: bool,
+                 choose: Callable[[list[complex]], complex | None]) -> Decision:
+        """Step the journey while the robot does not know where it is."""
+        try:
+            return self.journey.find_out(tick, self._pilot, searching, choose)
+        except LawError as error:
+            return Decision(State.FAILED, str(error))
+
     def conclude(self, task: Task, decision: Decision, position: complex | None) -> None:
         """Make a decision the status, and end the task if it has arrived or failed."""
         distance = None if position is None else task.distance_left(position)

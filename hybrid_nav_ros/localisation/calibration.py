@@ -60,8 +60,8 @@ class Calibration:
     The noise grows with the step by `skid`, which follows the size of the δ that are found.
     """
 
-    def __init__(self) -> None:
-        self.errors = Errors()
+    def __init__(self, bias: float = 0.0) -> None:
+        self.errors = Errors(bias=bias)
         self.skid = 1.5 * LEAST_SKID
         self._covariance = np.diag(USUAL ** 2)
 

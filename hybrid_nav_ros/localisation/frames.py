@@ -51,6 +51,26 @@ class OdometryFrame(RoomFrame):
         return False
 
 
+class PlaceFrame(RoomFrame):
+    """A named place: the goal is at its origin, and follows whatever is learnt about it."""
+
+    def __init__(self, localiser: Localiser, anchor: Anchor) -> None:
+        super().__init__(localiser)
+        self._anchor = anchor
+
+    @property
+    def pose(self) -> Pose:
+        return self._localiser.room_frame.compose(self._anchor.pose)
+
+    @property
+    def fix(self) -> Fix:
+        return self._localiser.fix(self._anchor)
+
+    @property
+    def uncertainty(self) -> float:
+        return self._localiser.uncertainty(self._anchor)
+
+
 class StartFrame(RoomFrame):
     """The room frame as it was when the robot set out, fixed to the place that it set out from.
 

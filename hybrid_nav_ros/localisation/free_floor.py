@@ -23,11 +23,17 @@ class FreeFloor(NamedTuple):
         """Return this floor, given in `frame`, in the frame that `frame` is given in."""
         return FreeFloor(frame.place(self.origins), frame.facing * self.facings, self.depths)
 
+    def select(self, fans: slice) -> 'FreeFloor':
+        return FreeFloor(*(column[fans] for column in self))
+
+    def beyond(self, points: Points) -> Floats:
+        """Return how far (m) each scan saw beyond each point: a row for each scan."""
+        offsets = (points - self.origins[:, None]) / self.facings[:, None]
+        return np.take_along_axis(self.depths, _sectors(offsets), axis=1) - np.abs(offsets)
+
     def holds(self, points: Points) -> Mask:
         """Mark the points that were seen through, by more scans than saw something there."""
-        offsets = (points - self.origins[:, None]) / self.facings[:, None]
-        depths = np.take_along_axis(self.depths, _sectors(offsets), axis=1)
-        beyond = depths - np.abs(offsets)
+        beyond = self.beyond(points)
         return (np.count_nonzero(beyond > MARGIN, axis=0)
                 > np.count_nonzero(np.abs(beyond) <= MARGIN, axis=0))
 

@@ -35,9 +35,10 @@ class PoseGraph:
     Nodes that no edges join to node 0 are in a chain of their own, whose place is only a guess.
     """
 
-    def __init__(self) -> None:
-        self.poses = np.empty((0, 3))
-        self.edges = np.empty(0, EDGE)
+    def __init__(self, poses: Floats, edges: np.ndarray) -> None:
+        self.poses = poses
+        self.edges = edges
+        self.revision = 0  # counts the changes
 
     def __len__(self) -> int:
         return len(self.poses)
@@ -45,7 +46,20 @@ class PoseGraph:
     def pose(self, node: int) -> Pose:
         return Pose(*self.poses[node].tolist())
 
+    def replace(self, poses: Floats, edges: np.ndarray) -> None:
+        self.poses = poses.copy()
+        self.edges = edges.copy()
+        self.revision += 1
+
+    def part(self, kept: Mask) -> tuple[Floats, np.ndarray]:
+        """Return copies of the poses and the edges of some whole chains, numbered afresh."""
+        edges, numbers = self.edges[kept[self.edges['first']]], kept.cumsum() - 1
+        for end in ('first', 'second'):
+            edges[end] = numbers[edges[end]]
+        return self.poses[kept], edges
+
     def add_node(self, pose: Pose) -> int:
+        self.revision += 1
         self.poses = np.vstack([self.poses, pose])
         return len(self.poses) - 1
 
@@ -58,19 +72,35 @@ class PoseGraph:
         edge = np.array([(first, second, step, spread + LEAST_SPREAD, closure)], EDGE)
         if first != second and not (_lengths(edges[twin]) < _lengths(edge)).any():
             self.edges = np.concatenate([edges[~twin], edge])
+            self.revision += 1
 
     def take_back(self, closure: int) -> None:
         self.edges = self.edges[self.edges['closure'] != closure]
+        self.revision += 1
 
     def move(self, nodes: Indices | Mask | slice, move: Pose) -> None:
         """Move some nodes as one body."""
         places = move.place(to_points(self.poses[nodes]))
         self.poses[nodes] = np.column_stack(
             [places.real, places.imag, self.poses[nodes, 2] + move.yaw])
+        self.revision += 1
 
     def chains(self) -> Indices:
         """Return a number for each node, which those that are joined share."""
+        if not len(self):
+            return np.empty(0, int)
         return csgraph.connected_components(self._adjacency(), directed=False)[1]
+
+    def predecessor(self, node: int) -> int | None:
+        """Return the newest of the older nodes that an edge joins a node to."""
+        first, second = self.edges['first'], self.edges['second']
+        others = np.concatenate([second[first == node], first[second == node]])
+        return int(others[others < node].max()) if (others < node).any() else None
+
+    def distances_from(self, node: int) -> Floats:
+        """Return the length (m) of the shortest way along the edges to each node."""
+        lengths = np.abs(to_points(self.edges['step'])) + 1e-6  # A length of 0 would be no edge.
+        return csgraph.dijkstra(self._adjacency(lengths), directed=False, indices=node)
 
     def neighbours(self, node: int, allowed: Mask, most: int) -> list[int]:
         """Return a node and the `allowed` ones that are fewest edges from it, `most` in all."""
@@ -81,7 +111,7 @@ class PoseGraph:
                 break
             others = np.concatenate([second[first == each], first[second == each]])
             found += [other for other in sorted(others.tolist())
-                      if allowed[other] and other not in found]
+                      if other < len(allowed) and allowed[other] and other not in found]
         return found[:most]
 
     def paths_from(self, node: int) -> Paths:
@@ -113,9 +143,10 @@ class PoseGraph:
         The nodes after it are renumbered.
         """
         touching = (self.edges['first'] == node) | (self.edges['second'] == node)
-        outward = {}
-        for first, second, step, spread, _ in self.edges[touching].tolist():
+        outward, closures = {}, {}
+        for first, second, step, spread, closure in self.edges[touching].tolist():
             step = Pose(*step.tolist())
+            closures[first + second - node] = closure
             if first == node:
                 outward[second] = step, spread
             else:
@@ -125,10 +156,12 @@ class PoseGraph:
         for other, (step, spread) in outward.items():
             spread = (transported(doubt, offset.facing * step.position)
                       + transported(spread, turn=offset.yaw))
-            self.add_edge(into, other, offset.compose(step), spread)
+            self.add_edge(into, other, offset.compose(step), spread,
+                          max(closures[into], closures[other]))
         self.poses = np.delete(self.poses, node, axis=0)
         for end in ('first', 'second'):
             self.edges[end][self.edges[end] > node] -= 1
+        self.revision += 1
         return offset
 
     def optimise(self) -> Generator[int, None, None]:
@@ -162,9 +195,10 @@ class PoseGraph:
                   Pose(*poses[last].tolist()).compose(self.pose(last).inverse()))
         self.poses[:len(poses)] = poses
 
-    def _adjacency(self) -> sparse.csr_matrix:
+    def _adjacency(self, lengths: Floats | None = None) -> sparse.csr_matrix:
         edges = self.edges
-        return sparse.csr_matrix((_lengths(edges), (edges['first'], edges['second'])),
+        lengths = _lengths(edges) if lengths is None else lengths
+        return sparse.csr_matrix((lengths, (edges['first'], edges['second'])),
                                  shape=(len(self), len(self)))
 
 

@@ -1,14 +1,17 @@
 """The scenes that are kept, the graph that places them, and all that is anchored to them."""
+import math
 from typing import NamedTuple
 from weakref import WeakSet
 
 import numpy as np
 
-from hybrid_nav_ros.localisation.graph import PoseGraph
+from hybrid_nav_ros.localisation.graph import EDGE, PoseGraph
 from hybrid_nav_ros.localisation.scene import CELL, EMPTY, Scene, joined
-from hybrid_nav_ros.plane import NO_POINTS, ORIGIN, Floats, Points, Pose, to_points
+from hybrid_nav_ros.plane import ORIGIN, Floats, Mask, Points, Pose, to_points
 
+MAX_KEYFRAMES = 2000  # 4 km of new ground, in about 30 MB. Beyond that, new places are not kept
 MAX_TIMES = 20_000  # keyframes whose times are kept, 40 km: what is older moves with the oldest
+MOST_VIEWS = 10  # in one keyframe: a full turn on the spot
 NOTICEABLE = 0.04  # m by which a keyframe's surroundings must move before the store is told
 SURROUNDINGS = 3.0  # m from a keyframe at which most of what it saw lies
 
@@ -18,15 +21,18 @@ class Anchor:
 
     def __init__(self, graph: PoseGraph, node: int, offset: Pose) -> None:
         self.node = node
-        self.offset = offset  # in the keyframe's frame
+        self.offset = offset  # in the keyframe's frame; in the room frame until there is one
         self._graph = graph
 
     @property
     def pose(self) -> Pose:
         """In the room frame."""
-        if not len(self._graph):  # It was made before the first pose.
+        if not len(self._graph):
             return self.offset
         return self._graph.pose(self.node).compose(self.offset)
+
+    def is_among(self, nodes: Mask) -> bool:
+        return not len(nodes) or bool(nodes[self.node])
 
 
 class Correction(NamedTuple):
@@ -42,23 +48,82 @@ class Correction(NamedTuple):
         return self.shifts[rows] + self.turns[rows] * points
 
 
+class Frozen(NamedTuple):
+    """Keyframes that are all joined to the first, as they were at one instant."""
+
+    poses: Floats = np.empty((0, 3))
+    edges: np.ndarray = np.empty(0, EDGE)
+    scenes: tuple[Scene, ...] = ()
+    reviewed: int = 0
+    bias: float = 0.0
+
+
 class Keyframes:
     """Keyframe n is node n of the graph, and holds its scene in its own frame."""
 
-    def __init__(self) -> None:
-        self.graph = PoseGraph()
-        self.scenes: list[Scene] = []
+    def __init__(self, frozen: Frozen | None = None) -> None:
+        frozen = frozen or Frozen()
+        self.graph = PoseGraph(frozen.poses.copy(), frozen.edges.copy())
+        self.scenes = list(frozen.scenes)
+        self.reviewed = frozen.reviewed  # those before this one are kept for good
+        self.bias = frozen.bias  # 1/m, of the ranges of the LiDAR that saw them
+        self.inherited = len(self.scenes)  # those before this one are from earlier runs
+        self.views: list[Scene] = []  # of the newest, in its frame
+        self._changes = 0  # to the scenes
+        self._packed = True  # whether the newest scene holds all of the `views`
         self._anchors: WeakSet[Anchor] = WeakSet()
-        self._times = np.empty(0)  # s, at which the robot began each keyframe
+        self._in_room = -1, np.zeros(0, bool)  # with the graph's revision that it is for
+        self._times = np.empty(0)  # s, at which the robot began each keyframe in this run
         self._nodes = np.empty(0, int)  # which keyframe stands for each of those now
         # Where the store has each keyframe in the local frame.
-        self._places, self._facings = NO_POINTS, NO_POINTS
+        self._places = self._facings = np.ones(len(self), complex)
 
     def __len__(self) -> int:
         return len(self.scenes)
 
+    @property
+    def revision(self) -> int:
+        return self._changes + self.graph.revision
+
+    def in_room(self) -> Mask:
+        """Mark those that are joined to the first. Where the others lie is only a guess."""
+        if self._in_room[0] != self.graph.revision:
+            chains = self.graph.chains()
+            self._in_room = self.graph.revision, chains == chains[:1]
+        return self._in_room[1]
+
+    def frozen(self) -> Frozen:
+        """Return those in the room; none if they show nothing that could be found again."""
+        self.pack()
+        kept = self.in_room()
+        scenes = tuple(scene for scene, keep in zip(self.scenes, kept.tolist()) if keep)
+        if not any(len(scene.features.points) for scene in scenes):
+            return Frozen()
+        return Frozen(*self.graph.part(kept), scenes, int(kept[:self.reviewed].sum()), self.bias)
+
+    def begin_run(self) -> None:
+        """Keep only what `frozen` would. No anchor that is still in use may be on the others."""
+        frozen, kept = self.frozen(), self.in_room()
+        numbers = kept.cumsum() - 1
+        for anchor in self._anchors if len(self) else ():
+            if frozen.scenes and kept[anchor.node]:
+                anchor.node = int(numbers[anchor.node])
+            else:
+                anchor.offset = anchor.pose
+                anchor.node = 0
+        self.graph.replace(frozen.poses, frozen.edges)
+        self.scenes = list(frozen.scenes)
+        self.reviewed = frozen.reviewed
+        self.inherited = len(self.scenes)
+        self.views = []
+        self._times = self._times[:0]
+        self._nodes = self._nodes[:0]
+        self._places = self._facings = np.ones(len(self), complex)
+
     def add(self, pose: Pose, local: Pose, time: float) -> int:
         """Begin a keyframe at a pose in the room frame, which is `local` in the local frame."""
+        self.pack()
+        self.views = []
         node = self.graph.add_node(pose)
         self.scenes.append(EMPTY)
         if node == 0:
@@ -70,12 +135,48 @@ class Keyframes:
         self._facings = np.append(self._facings, local.facing)
         return node
 
+    def add_view(self, scene: Scene) -> bool:
+        """Add to the newest keyframe, in its frame, unless it is full. Tell whether it was not."""
+        if len(self.views) >= MOST_VIEWS:
+            return False
+        self.views.append(scene)
+        self._packed = False
+        self._changes += 1
+        return True
+
+    def pack(self) -> None:
+        """Bring the newest keyframe's scene up to date with its views."""
+        if not self._packed and self.views:
+            self.scenes[-1] = joined(self.views).packed()
+        self._packed = True
+
+    def set_scene(self, node: int, scene: Scene) -> None:
+        self.scenes[node] = scene
+        self._changes += 1
+
+    def blank(self, first: int) -> None:
+        """Drop what the keyframes from this one on have seen."""
+        self.views = []
+        for node in range(first, len(self)):
+            self.set_scene(node, EMPTY)
+
     def anchor(self, node: int, pose: Pose) -> Anchor:
         """Fix a pose in the room frame to a keyframe."""
         base = self.graph.pose(node) if len(self) else ORIGIN
         anchor = Anchor(self.graph, node, base.inverse().compose(pose))
         self._anchors.add(anchor)
         return anchor
+
+    def anchor_near(self, pose: Pose) -> Anchor:
+        """Fix a pose in the room frame to the nearest keyframe in the room."""
+        return self.anchor(self.nearest(pose.position), pose)
+
+    def nearest(self, place: complex) -> int:
+        """Return the keyframe in the room that is nearest to a place."""
+        if not len(self):
+            return 0
+        distances = np.abs(to_points(self.graph.poses) - place)
+        return int(np.where(self.in_room(), distances, math.inf).argmin())
 
     def is_anchored_to(self, node: int) -> bool:
         return any(anchor.node == node for anchor in self._anchors)
@@ -90,6 +191,8 @@ class Keyframes:
         """Drop a keyframe, and leave its edges and anchors to a neighbour in the graph."""
         offset = self.graph.contract(node, into)
         del self.scenes[node]
+        if node < self.inherited:
+            self.inherited -= 1
         self._places = np.delete(self._places, node)
         self._facings = np.delete(self._facings, node)
         self._nodes[self._nodes == node] = into
@@ -108,8 +211,13 @@ class Keyframes:
         """
         places = room_frame.place(to_points(self.graph.poses))
         facings = room_frame.facing * np.exp(1j * self.graph.poses[:, 2])
+        # One from an earlier run has no place in the store until it stands in for a newer one.
+        unused = np.ones(len(self), bool)
+        unused[self._nodes] = False
+        self._places = np.where(unused, places, self._places)
+        self._facings = np.where(unused, facings, self._facings)
         moves = np.abs(places - self._places) + SURROUNDINGS * np.abs(facings - self._facings)
-        if moves[self._nodes].max() < NOTICEABLE:
+        if moves.max() < NOTICEABLE:
             return None
         turns = facings / self._facings
         shifts = places - turns * self._places

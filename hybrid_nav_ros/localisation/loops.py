@@ -14,14 +14,12 @@ from hybrid_nav_ros.localisation.recognition import (
     check_place,
     find_place,
 )
-from hybrid_nav_ros.localisation.search import is_same
+from hybrid_nav_ros.localisation.review import review
+from hybrid_nav_ros.localisation.search import Window, is_same
 from hybrid_nav_ros.plane import Mask, Pose, wrap
 
-MAX_KEYFRAMES = 2000  # 4 km of new ground, in about 30 MB. Beyond that, new places are not kept
 PROBATION = 6  # keyframes, 12 m, for which a closure that moved the robot far can be taken back
 SECOND_OPINION = 3  # keyframes within which an uncertain closure must be found again
-REDUNDANT = 1.2  # m from an old keyframe within which a new one adds nothing
-SAME_WAY = 1.0  # rad, likewise, if the LiDAR does not see all round
 
 
 @dataclass
@@ -29,38 +27,52 @@ class Probation:
     """A closure that moved the robot far, and the votes of the keyframes since."""
 
     number: int  # of its edge, and of those that rest on it
+    joined_a_chain: bool = False  # the robot was lost until then
     left: int = PROBATION
     lead: int = 0  # confirmations, less contradictions
 
 
 class Loops:
-    """Joins each finished keyframe to the older ones at its place, and keeps the graph small."""
+    """Joins each new keyframe to the older ones at its place, and keeps the graph small.
+
+    A move takes a pose that is guessed in the room frame to where it should be.
+    """
 
     def __init__(self, keyframes: Keyframes) -> None:
+        self.suspected: Pose | None = None  # the move that the last search liked best
+        self.first = len(keyframes)  # the keyframe since which the robot has not been lost
         self._keyframes = keyframes
         self._graph = keyframes.graph
-        self._closures = 0  # counts them
+        self._closures = int(self._graph.edges['closure'].max(initial=0))  # counts them
         self._probation: Probation | None = None
         self._proposed: tuple[int, Pose] | None = None  # a keyframe, and the move that it asked for
-        self._first = 0  # keyframe since the robot was last lost
-        self._reviewed = 0  # keyframes before this one are kept for good
+        self._hint: Window | None = None  # its guess is a move
+
+    @property
+    def has_to_review(self) -> bool:
+        """Keyframes are reviewed once they are well behind the robot, and their place is sure."""
+        behind = 0 if self._probation else len(self._graph) - 2 * FAR_QUERY
+        return self._keyframes.reviewed < max(behind, self.first)
 
     def begin_chain(self, node: int) -> None:
         """The robot was lost, so nothing ties this keyframe to those before."""
-        self._first = node
-        self._probation = self._proposed = None
+        self.first = node
+        self.suspected = self._probation = self._proposed = self._hint = None
+
+    def hint(self, move: Pose, reach: float, turn: float) -> None:
+        """Prefer the places within `reach` (m) and `turn` (rad) of where a move puts the robot."""
+        self._hint = Window(move, reach, turn)
 
     def close(self, node: int, bias: float) -> Generator[int, None, None]:
         """Look for a keyframe's place, and correct the graph by it. Yields the work done (µs)."""
-        trail = list(range(max(node - FAR_QUERY + 1, self._first), node + 1))
-        if trail[0] == 0:
+        trail = list(range(max(node - FAR_QUERY + 1, self.first), node + 1))
+        if not trail or trail[0] == 0:
             return
         paths = self._graph.paths_from(node)
         older = np.arange(len(self._graph)) < trail[0]
         near, far = candidates_for(self._keyframes, node, paths)
         if not paths.joined[0]:
-            chains = self._graph.chains()
-            far = chains == chains[0]
+            far = self._keyframes.in_room()
         yield 500 + 3 * len(self._graph)
         changed = False
         if (far & older).any():
@@ -74,36 +86,36 @@ class Loops:
             if not self._probation.left:
                 self._probation = None
 
-    def prune(self, all_round: bool) -> None:
-        """Drop the keyframes, well behind the robot, that add nothing or that have no room."""
-        while self._probation is None and self._reviewed < len(self._graph) - 2 * FAR_QUERY:
-            node = self._reviewed
-            into = self._stand_in(node, all_round)
-            if into is None:
-                self._reviewed += 1
-                continue
-            self._keyframes.contract(node, into)
-            if self._first > node:
-                self._first -= 1
+    def review(self, all_round: bool) -> Generator[int, None, None]:
+        """Review one keyframe. If it goes, those after it are renumbered in the last slice."""
+        node = self._keyframes.reviewed
+        yield from review(self._keyframes, all_round)
+        if self._keyframes.reviewed == node:
+            if self.first > node:
+                self.first -= 1
             if self._proposed:
                 self._proposed = self._proposed[0] - 1, self._proposed[1]
 
     def _search(self, trail: list[int], among: Mask, paths: Paths,
                 bias: float) -> Generator[int, None, bool]:
-        closure, _ = yield from find_place(self._keyframes, trail, among, paths, bias)
-        if closure is None:
-            return False
         node = trail[-1]
         guess = self._graph.pose(node)
+        hint = self._hint and self._hint._replace(guess=self._hint.guess.compose(guess))
+        found = yield from find_place(self._keyframes, trail, among, paths, bias, hint)
+        self.suspected = found.best and found.best.compose(guess.inverse())
+        closure = found.closure
+        if closure is None:
+            return False
         move = closure.pose.compose(guess.inverse())
         far_off = not paths.joined[closure.partner] or not is_same(closure.pose, guess)
         if far_off and not closure.certain and not self._is_seconded(node, closure.pose):
             self._proposed = node, move
             return False
-        self._proposed = None
+        self.suspected = self._proposed = self._hint = None
         if not paths.joined[closure.partner]:
-            chains = self._graph.chains()
-            self._graph.move(chains == chains[node], move._replace(yaw=wrap(move.yaw)))
+            self._probation = None
+            self._join(node, closure)
+            return True
         self._add(node, closure)
         if far_off and self._probation is None:
             self._probation = Probation(self._closures)
@@ -119,19 +131,44 @@ class Loops:
 
     def _check(self, trail: list[int], near: Mask, paths: Paths,
                bias: float) -> Generator[int, None, bool]:
-        closure, contradicted = yield from check_place(self._keyframes, trail, near, paths, bias)
-        if closure:
-            self._add(trail[-1], closure)
+        found = yield from check_place(self._keyframes, trail, near, paths, bias)
+        newly_found = self._probation and self._probation.joined_a_chain
+        if found.doubtful and newly_found and (yield from self._reconsider(trail, bias)):
+            return True
+        if found.closure:
+            self._add(trail[-1], found.closure)
         if probation := self._probation:
-            if closure:
+            if found.closure:
                 probation.lead += 1
-            elif contradicted:
+            elif found.contradicted:
                 probation.lead -= 1
             if probation.lead < -1:
                 self._graph.take_back(probation.number)
                 self._probation = None
                 return True
-        return closure is not None
+        return found.closure is not None
+
+    def _reconsider(self, trail: list[int], bias: float) -> Generator[int, None, bool]:
+        """Search as if still lost, and tell whether another place has proved to be the true one."""
+        node, count = trail[-1], len(self._graph)
+        unjoined = Paths(np.zeros(count, bool), np.zeros((count, 2, 3, 3)))
+        among = self._keyframes.in_room() & (np.arange(count) < self.first)
+        found = yield from find_place(self._keyframes, trail, among, unjoined, bias)
+        closure = found.closure
+        if not (closure and self._probation) or is_same(closure.pose, self._graph.pose(node)):
+            return False
+        self._graph.take_back(self._probation.number)
+        self._probation = None
+        self._join(node, closure)
+        return True
+
+    def _join(self, node: int, closure: Closure) -> None:
+        """Move a chain that nothing tied to the room to where a closure puts it, on probation."""
+        move, chains = closure.pose.compose(self._graph.pose(node).inverse()), self._graph.chains()
+        if chains[node] != chains[closure.partner]:
+            self._graph.move(chains == chains[node], move._replace(yaw=wrap(move.yaw)))
+        self._add(node, closure)
+        self._probation = Probation(self._closures, joined_a_chain=True)
 
     def _add(self, node: int, closure: Closure) -> None:
         self._closures += 1
@@ -139,15 +176,3 @@ class Loops:
         self._graph.add_edge(closure.partner, node, old.inverse().compose(closure.pose),
                              transported(closure.spread, turn=-old.yaw),
                              self._probation.number if self._probation else self._closures)
-
-    def _stand_in(self, node: int, all_round: bool) -> int | None:
-        """Return an older keyframe that can take the place of this one, if there is one."""
-        edges = self._graph.edges[self._graph.edges['second'] == node]
-        edges = edges[edges['first'] < node]
-        for first, _, (x, y, yaw), _, closure in edges.tolist():
-            if closure and abs(complex(x, y)) < REDUNDANT and (all_round
-                                                               or abs(wrap(yaw)) < SAME_WAY):
-                return first
-        if len(self._graph) > MAX_KEYFRAMES and len(edges):
-            return int(edges['first'][0])
-        return None

@@ -13,7 +13,7 @@ from hybrid_nav_ros.localisation.covariance import NO_SPREAD, deviation, transpo
 from hybrid_nav_ros.localisation.features import Features, find_features, merge
 from hybrid_nav_ros.localisation.free_floor import free_floor
 from hybrid_nav_ros.localisation.mount import MountCheck
-from hybrid_nav_ros.localisation.scene import CELL, Scene
+from hybrid_nav_ros.localisation.scene import CELL, EMPTY, Scene
 from hybrid_nav_ros.localisation.search import Window, distinct, is_same, propose
 from hybrid_nav_ros.perception.view import View
 from hybrid_nav_ros.plane import Floats, Mask, Points, Pose, moved
@@ -33,6 +33,7 @@ PUSH = (1.5, 1.8)  # m and rad within which a robot that was pushed is looked fo
 HEADINGS = 20  # that a search tries: a few milliseconds' worth
 LEAD = 0.1  # share of the features by which one pose is clearly better than another
 CONTRADICTED = 0.15  # share of the features, on both sides, that lie on the other's free floor
+FEW_CLASHES = 5  # features that have gone, if someone has walked off
 PATIENCE = 3  # views in a row that nothing explains, after which the robot is lost
 BASELINE = 2.0  # m of travel over which the error of a match is made once, not again at each
 WALK = np.diag([0.004, 0.004, 0.0005]) ** 2  # per m: what is left in the best of places
@@ -78,11 +79,11 @@ class Stretch:
 class ScanOdometry:
     """Follows the calibrated wheels, and every `STEP` aligns a view with the recent ones."""
 
-    def __init__(self, odometry_frame: Pose, pose: Pose) -> None:
+    def __init__(self, odometry_frame: Pose, pose: Pose, bias: float) -> None:
         self.odometry_frame = odometry_frame  # in the local frame
         self.pose = pose  # at the last match, in the local frame
         self.doubt = Doubt.NONE
-        self.calibration = Calibration()
+        self.calibration = Calibration(bias)
         self.mount = MountCheck()
         self.travelled = 0.0  # m
         self.held = True  # whether the last match had a say in every direction
@@ -95,6 +96,7 @@ class ScanOdometry:
         self._loose = np.zeros((3, 3))
         # The spread since `take_spread`: what stays, and what a match may yet take out.
         self._settled = self._pending = NO_SPREAD
+        self._wanted = False  # the next view is to be kept
         self._usual_share = 0.7
         self._misfits = 0  # views in a row that nothing explained
         self._unsure, self._unseen = Stretch(), Stretch()
@@ -115,6 +117,10 @@ class ScanOdometry:
         """The robot may have been moved: check that at the next view."""
         if self._reference is not None and self.doubt is not Doubt.CARRIED:
             self.doubt = doubt
+
+    def keep_next_view(self) -> None:
+        """Keep the next view that is matched, even if the robot has not moved."""
+        self._wanted = True
 
     def rebase(self, jump: Pose) -> None:
         """Take the place, in the old odometry frame, of one that has begun afresh."""
@@ -152,7 +158,9 @@ class ScanOdometry:
 
     def _is_due(self, view: View) -> bool:
         last = self._matched
-        if last is None or self.doubt is not Doubt.NONE or view.time > last.time + LONGEST_GAP:
+        if last is None or self._wanted or self.doubt is not Doubt.NONE:
+            return True
+        if view.time > last.time + LONGEST_GAP:
             return True
         step = min(STEP, ALLOWED_ERROR / self.calibration.skid.max())
         return moved(last.body, view.body, step, step) or self.mount.is_due(view.body)
@@ -169,6 +177,8 @@ class ScanOdometry:
         explained = True
         if self._has_been_moved(view, features, guess, fit):
             found = None if doubt is Doubt.CARRIED else self._find_nearby(features, guess)
+            if found and self._clashes(view, features, found)[1] > FEW_CLASHES:
+                found = None  # It may be a twin, so leave it to a search of all the keyframes.
             explained = found is not None
             fit = found or Fit(guess, self.calibration.errors.bias)
             beyond_doubt = True
@@ -219,8 +229,9 @@ class ScanOdometry:
 
         People who gather round stand on free floor too, but only a move opens up the walls.
         """
-        if self.doubt is Doubt.CARRIED and not (fit.support and fit.share > GOOD_SHARE):
-            return True
+        if self.doubt is Doubt.CARRIED:
+            return not (fit.support and fit.share > POOR * self._usual_share
+                        and is_same(guess, fit.pose))
         if self._kept is None or len(features.points) < LEAST_FEATURES:
             return False
         if fit.share >= POOR * self._usual_share:
@@ -228,10 +239,15 @@ class ScanOdometry:
         barely_fits = fit.share < self._usual_share / 2 or not is_same(guess, fit.pose)
         if self.doubt is not Doubt.NONE and barely_fits:
             return True
-        before, now = self._kept[0], Scene(features, free_floor(view)).seen_from(fit.pose)
-        clashes = min(now.seen_through_by(before, fit.pose.position, fit.bias),
-                      before.seen_through_by(now, fit.pose.position, fit.bias))
+        clashes = min(self._clashes(view, features, fit))
         return clashes > max(CONTRADICTED * len(features.points), LEAST_FEATURES)
+
+    def _clashes(self, view: View, features: Features, fit: Fit) -> tuple[int, int]:
+        """Count the features on floor that was free, and the last kept ones on floor that is."""
+        before = self._kept[0] if self._kept else EMPTY
+        now = Scene(features, free_floor(view)).seen_from(fit.pose)
+        return (now.seen_through_by(before, fit.pose.position, fit.bias),
+                before.seen_through_by(now, fit.pose.position, fit.bias))
 
     def _find_nearby(self, features: Features, guess: Pose) -> Fit | None:
         """Return the one pose within a push of the guess at which a view fits, if there is one."""
@@ -274,7 +290,7 @@ class ScanOdometry:
         """Add a view to the recent ones if it shows something new, and return it."""
         if self._misfits:
             return None
-        if self._kept is not None:
+        if self._kept is not None and not self._wanted:
             # A turn shows a LiDAR that sees all round nothing new, and cuts its reach.
             turn = math.inf if view.scan.all_round else APART
             news = share < GOOD_SHARE and len(features.points) >= LEAST_PAIRS
@@ -288,6 +304,7 @@ class ScanOdometry:
             features = self._reference.recall(features, self.pose, bias, slack)
         scene = Scene(features, free_floor(view)).seen_from(self.pose)
         self._kept = scene, self.pose
+        self._wanted = False
         # Later views are matched against this one, so its errors are there to stay.
         self._settled = self.spread + _spread_of(self._loose)
         self._pending = NO_SPREAD

@@ -11,6 +11,8 @@ from hybrid_nav_ros.plane import Pose
 
 CELL = 0.15  # m: features this close are merged
 RANGE = 8.0  # m within which scenes are compared: further out, a LiDAR misplaces too much
+FARTHEST = 12.0  # m from a keyframe, of what it keeps: the RANGE of a neighbour's
+MOST_FEATURES = 1500  # in a keyframe: three times what a cluttered office gives
 
 
 class Scene(NamedTuple):
@@ -23,7 +25,9 @@ class Scene(NamedTuple):
 
     def packed(self) -> 'Scene':
         """Return this scene in single precision, and without the things that moved."""
-        still = self.features.select(self.features.stillness > 0.5)
+        features = self.features
+        kept = (features.stillness > 0.5) & (np.abs(features.points) < FARTHEST)
+        still = features.select(kept).thinned(MOST_FEATURES)
         return self._replace(features=Features(*(
             column.astype(np.complex64 if np.iscomplexobj(column) else np.float32)
             for column in still)))

@@ -15,6 +15,9 @@ CELL = 0.2  # m: votes are counted in squares of two cells, from which alignment
 TURN = 256  # steps of heading in a full turn, so that bytes wrap round as angles do
 YAW_STEP = 2  # steps between the headings that are tried: 2.8°
 TOLERANCE = 8  # steps by which the normals of one surface may differ: 11°
+ALIKE = 0.5  # rad within which two walls hold much the same direction
+RARITY = 0.7  # the power of their number by which a weight falls: 1 would let noise decide
+POST_SHARE = 0.5  # of the features, that a post counts as being like: any post pairs with it
 PEAKS = 3  # places that are proposed at each heading
 DISTINCT_YAW = 0.2  # rad: two poses that are nearer than this and a GATE align to the same one
 
@@ -25,6 +28,10 @@ class Window(NamedTuple):
     guess: Pose
     reach: float
     turn: float
+
+    def holds(self, pose: Pose) -> bool:
+        return (abs(pose.position - self.guess.position) <= self.reach
+                and abs(wrap(pose.yaw - self.guess.yaw)) <= self.turn)
 
 
 class Proposal(NamedTuple):
@@ -50,6 +57,7 @@ def propose(features: Features, reference: Reference, bias: float, window: Windo
     turns = _steps(normals) - _steps(features.normals * window.guess.facing)[:, None]
     walls = (features.normals != 0)[:, None] & (normals != 0)
     posts = (features.normals == 0)[:, None] & (normals == 0)
+    weights = _rarities(features.normals)
     proposals = []
     yield 100 + turns.size // 200
     for step in _likeliest(turns[walls], window.turn, headings):
@@ -57,7 +65,7 @@ def propose(features: Features, reference: Reference, bias: float, window: Windo
         rows, columns = np.divmod(np.flatnonzero((alike & walls) | posts), len(targets))
         yaw = window.guess.yaw + step * math.tau / TURN
         shifts = targets[columns] - (points * np.exp(1j * yaw))[rows]
-        for votes, shift in _peaks(shifts, window.reach):
+        for votes, shift in _peaks(shifts, weights[rows], window.reach):
             place = window.guess.position + shift
             proposals.append(Proposal(votes, Pose(place.real, place.imag, yaw)))
         yield 80 + len(shifts) // 40 + int((window.reach / CELL) ** 2) // 40
@@ -84,6 +92,14 @@ def _steps(normals: Points) -> Floats:
     return (np.rint(np.angle(normals) * TURN / math.tau).astype(int) % TURN).astype(np.uint8)
 
 
+def _rarities(normals: Points) -> Floats:
+    """Weigh features so that a door's frame is not outvoted by the corridor that it is in."""
+    axes = normals ** 2  # The two sides of a corridor hold the same direction.
+    alike = ((axes * axes[:, None].conj()).real > math.cos(2 * ALIKE)).sum(axis=1)
+    weights = np.where(normals == 0, POST_SHARE * len(normals), alike).clip(1) ** -RARITY
+    return weights / weights.mean()
+
+
 def _likeliest(turns: Floats, turn: float, most: int) -> list[int]:
     """Return the steps of heading, within `turn` (rad), that are commonest among `turns`."""
     widest = min(math.ceil(turn / math.tau * TURN / YAW_STEP) * YAW_STEP, TURN // 2)
@@ -93,13 +109,14 @@ def _likeliest(turns: Floats, turn: float, most: int) -> list[int]:
     return steps[np.lexsort((np.abs(steps), -near))[:most]].tolist()
 
 
-def _peaks(shifts: Points, reach: float) -> list[tuple[float, complex]]:
+def _peaks(shifts: Points, weights: Floats, reach: float) -> list[tuple[float, complex]]:
     """Return the shifts within `reach` (m) each way that have the most votes, and their votes."""
     half = math.ceil(reach / CELL) + 1
     size = 2 * half
-    shifts = shifts[np.maximum(np.abs(shifts.real), np.abs(shifts.imag)) < (half - 0.01) * CELL]
+    inside = np.maximum(np.abs(shifts.real), np.abs(shifts.imag)) < (half - 0.01) * CELL
+    shifts = shifts[inside]
     cells = (shifts.real / CELL + half).astype(int) * size + (shifts.imag / CELL + half).astype(int)
-    counts = np.bincount(cells, minlength=size * size).reshape(size, size)
+    counts = np.bincount(cells, weights[inside], size * size).reshape(size, size)
     counts = counts[1:] + counts[:-1]
     # Along a bare corridor all places tie, and the nearest should win.
     away = np.abs(np.arange(1 - half, half)) / (2 * size)

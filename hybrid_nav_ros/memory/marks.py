@@ -8,7 +8,7 @@ import numpy as np
 from hybrid_nav_ros.localisation.keyframes import Anchor
 from hybrid_nav_ros.plane import NO_POINTS, Points
 
-MAX_MARKS = 2000  # 200 m of edge, if met every 0.1 m. Beyond that the oldest is dropped
+MAX_MARKS = 500  # each a separate meeting with an edge. Beyond that the oldest is dropped
 SAME = 0.03  # m: a mark that lies this near to an older one adds nothing
 
 
@@ -43,6 +43,12 @@ class Marks:
     def drop(self, since: float = -math.inf) -> None:
         """Drop those that were made since a time (s), or else all."""
         self._marks = [mark for mark in self._marks if mark.time < since]
+        self.version += 1
+
+    def begin_run(self, wanted: Callable[[Anchor], bool]) -> None:
+        """Keep those whose anchors are wanted, as marks of an earlier run."""
+        self._marks = [mark._replace(time=-math.inf) for mark in self._marks
+                       if wanted(mark.anchor)]
         self.version += 1
 
     def points(self, wanted: Callable[[Anchor], bool]) -> Points:

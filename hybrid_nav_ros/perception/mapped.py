@@ -1,5 +1,6 @@
 """What a grid says of the surroundings: a map of the unseen, or a mask of where not to go."""
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy.spatial import cKDTree
 
 from hybrid_nav_ros.perception.grid import OCCUPIED, SPACING, Grid, keys_of, outline
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import NO_POINTS, ORIGIN, Mask, Points, Pose, to_rows
+from hybrid_nav_ros.plane import NO_POINTS, ORIGIN, Indices, Mask, Points, Pose, to_rows
 from hybrid_nav_ros.sliced import Sliced
 
 REREAD_AFTER = 5.0  # m driven: of an outline that is too long, the nearest part is kept
@@ -17,7 +18,7 @@ MISPLACED = 0.3  # m from a return that the map may have drawn the same thing
 
 
 class Drawn(NamedTuple):
-    """What a grid shows, in the room frame."""
+    """What a grid, or a remembered building, shows in the local frame."""
 
     points: Points = NO_POINTS  # its outlines, less what returns stand in for
     seen_through: Mask = np.empty(0, bool)  # of those: it has gone, or is under the scan plane
@@ -25,11 +26,26 @@ class Drawn(NamedTuple):
     grid: Grid | None = None
     frame: Pose = ORIGIN  # the grid's
     solid: int = OCCUPIED  # the least value of a cell that is an obstacle
+    floor: Callable[[Points], Mask] | None = None  # marks the places known to be floor, if any are
 
     def covers(self, places: Points) -> Mask:
         if self.grid is None:
             return np.zeros(len(places), bool)
         return self.grid.values_at(self.frame.inverse().place(places)) >= self.solid
+
+
+def judge(view: View, points: Points) -> tuple[Indices, Mask, Mask]:
+    """Return the points that a view can judge; which it sees through; and which are by a return."""
+    distances = np.abs(points - view.origin)
+    rows = np.flatnonzero(distances < view.distances.max(initial=0))
+    through = view.passes(points[rows])
+    judged = through | (distances[rows] < CLOSE)
+    rows, through = rows[judged], through[judged]
+    if not len(rows):
+        return rows, through, through
+    tree = cKDTree(to_rows(view.points), balanced_tree=False, compact_nodes=False)
+    return rows, through, tree.query(to_rows(points[rows]),
+                                     distance_upper_bound=MISPLACED)[0] < MISPLACED
 
 
 class Mapped:
@@ -50,6 +66,10 @@ class Mapped:
     def unread(self) -> bool:
         """Whether there is a grid in place of which nothing is known yet."""
         return self.drawn.grid is None and not (self._grid is None or self._given is None)
+
+    @property
+    def is_given(self) -> bool:
+        return self._grid is not None
 
     @property
     def is_in_room(self) -> bool:
@@ -89,15 +109,9 @@ class Mapped:
         """
         if not len(self._outline):
             return
-        points, (seen_through, replaced) = self._placed, self._flags
-        distances = np.abs(points - view.origin)
-        rows = np.flatnonzero(distances < view.distances.max(initial=0))
-        through = view.passes(points[rows])
-        judged = through | (distances[rows] < CLOSE)
-        rows, through = rows[judged], through[judged]
+        seen_through, replaced = self._flags
+        rows, through, by_a_return = judge(view, self._placed)
         if len(rows):
-            by_a_return = cKDTree(to_rows(view.points)).query(
-                to_rows(points[rows]), distance_upper_bound=MISPLACED)[0] < MISPLACED
             replaced[rows] = by_a_return | (replaced[rows] & ~through)
             seen_through[rows] |= through
             self._draw()

@@ -72,6 +72,7 @@ class Surroundings(NamedTuple):
     revision: int = 0  # changes with the store, and so with the discs
     map: Drawn = Drawn()
     mask: Drawn = Drawn()  # the keep-out mask, whose points are among `known` too
+    remembered: Drawn = Drawn()  # the building, which serves as the map where there is none
     grid_version: int = 0  # changes with the map or the keep-out mask
     movers: tuple[Mover, ...] = ()
     floor: Floor = Floor()  # where the robot may reverse

@@ -28,7 +28,8 @@ def route(start: complex, goal: complex, around: Surroundings,
     landing = find_landing(goal, start, around, mapped[~free], margins)
     if landing.taken:
         return None
-    request = Request(start, landing.target, margins.dilation, margins.hard_radius)
+    request = Request(start, landing.target, margins.dilation, margins.hard_radius,
+                      floor=around.map.floor)
     for crossable in (free & False, free)[:1 + bool(free.any())]:
         found, through = yield from _by_ticks(find_route(
             request, np.append(around.known, mapped[~crossable]), mapped[crossable]))

@@ -4,13 +4,13 @@ scipy's Dijkstra needs the whole graph first and cannot be interrupted, hence th
 """
 import math
 import mmap
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from hybrid_nav_ros.plane import Floats, Indices, Points
+from hybrid_nav_ros.plane import Floats, Indices, Mask, Points
 from hybrid_nav_ros.planning.clearance import Clearance, clearance_between
 
 SPACING = 0.2  # m between nodes: under the narrowest gap, so that each gap has one
@@ -25,6 +25,7 @@ SQUEEZE_COST = 40.0  # m for each metre at the hard radius: a 0.52 m gap is wort
 SWITCH_RANGE = 2.0  # m from the start within which leaving the old route costs extra
 SWITCH_WIDTH = 0.4  # m from the old route that still counts as on it: two nodes
 CROSSING_COST = 60.0  # m for each metre close to what is to be avoided: 30 m to cross a line
+UNKNOWN_COST = 2.0  # m for each metre off a building's known floor, where most ways are shut
 DRIVE_COST = 0.02  # m of nearness that a metre's drive must gain: it only breaks ties
 WEDGE_COST = 5.0  # m of that miss for each metre inside the margin: waiting is not worth a squeeze
 HUGE = 2 ** 22  # bytes, from which numpy asks for huge pages
@@ -41,6 +42,7 @@ class Request:
     hard_radius: float
     wait_by: complex | None = None  # where to get near if not the goal, when that is out of reach
     version: int = 0  # of the obstacles that no scan shows: another one needs another plan
+    floor: Callable[[Points], Mask] | None = None  # marks the floor that is known, to prefer it
 
 
 class Search:
@@ -133,6 +135,8 @@ class Search:
         self._cost[nodes] = np.where(inner & (room >= 0.8 * request.hard_radius), np.inf, -np.inf)
         self._to_go[nodes] = ESTIMATE_SCALE * np.abs(places - self._aim)
         self._toll[nodes] = 1 + CROSSING_COST * (self._avoided.at(places) < request.soft_radius)
+        if request.floor:
+            self._toll[nodes] += UNKNOWN_COST * ~request.floor(places)
         if len(self._old_route):
             near = np.abs(places - request.start) < SWITCH_RANGE
             astray = np.abs(places[near, None] - self._old_route).min(axis=1) > SWITCH_WIDTH

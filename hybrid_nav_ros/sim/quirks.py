@@ -9,7 +9,7 @@ from hybrid_nav_ros.sim.entries import listed, whole_number
 
 Window = tuple[float, float]  # from, until (s)
 NEVER: Window = (0.0, 0.0)
-MAX_EVENTS = 1000  # stalls, or slips: one every two seconds of the longest run
+MAX_EVENTS = 1000  # stalls, slips or pushes: one every two seconds of the longest run
 LIMITS = {'beams': (0, 10_000), 'odom_every': (1, 100), 'dropout': (0, 1), 'sparkle': (0, 1),
           'wheel_floor': (0, 1), 'drift': (-0.5, 0.5), 'odom_skew': (-1e9, 1e9), 'repeats': (0, 1),
           'range_min': (0, 2), 'resend_goal': (0, 1e4), 'rough': (-0.05, 0.05)}
@@ -20,6 +20,7 @@ LISTS: dict[str, dict[str, tuple[float, float]]] = {
     'cable': {'degrees': (-360, 360), 'distance': (0.05, 2)},
     'goal_velocity': {'vx': (-10, 10), 'vy': (-10, 10), 'duration': (0, 1e4)}}
 SLIP = {'time': (0.0, 1e4), 'distance': (-10, 10), 'turn': (-10, 10)}
+PUSH = {'time': (0.0, 1e4), 'ahead': (-10, 10), 'left': (-10, 10), 'turn': (-10, 10)}
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class Quirks:
     drift: float = 0.0
     odometry_error: tuple[float, ...] = (0.0, 0.0, 0.0)
     slips: tuple[tuple[float, ...], ...] = ()
+    pushes: tuple[tuple[float, ...], ...] = ()
     nan_odom: float = math.inf
     odom_reset: float = math.inf
     wheel_floor: float = 0.0
@@ -99,8 +101,9 @@ def _convert(name: str, value: object, default: object) -> Any:
         return values.flag(name, value)
     if name in LISTS:
         return _parts(name, value, LISTS[name])
-    if name == 'slips':
-        return tuple(_parts(*entry, SLIP) for entry in listed(name, value, MAX_EVENTS))
+    if name in ('slips', 'pushes'):
+        parts = SLIP if name == 'slips' else PUSH
+        return tuple(_parts(*entry, parts) for entry in listed(name, value, MAX_EVENTS))
     if name == 'stalls':
         return tuple(parse_window(*entry) for entry in listed(name, value, MAX_EVENTS))
     if isinstance(default, tuple):

@@ -19,6 +19,8 @@ from hybrid_nav_ros.sim.scenario import Scenario
 
 VISITOR_AHEAD = 0.75  # m: just room to stop in
 VISITOR_RADIUS = 0.2  # m
+PUSH_TIME = 1.0  # s that a push lasts
+PUSH_ROOM = 0.3  # m from the body to anything, at which a push ends: room to stop in
 # The Standard's tower, from its URDF: all that another robot's LiDAR sees of it.
 POSTS = (0.027 + 0.109j, 0.027 - 0.109j, -0.074 + 0.085j, -0.074 - 0.085j)  # m, on the robot
 POST_RADIUS = 0.0056  # m
@@ -79,6 +81,7 @@ class Robot:
     def move(self, mode: str | None) -> None:
         """Move on by one step; with the navigator's `mode`, record the step."""
         self.base.advance(STEP)
+        self._be_pushed()
         self._steps += 1
         self._recent.append(self.base.pose)
         if self.is_now(self.scenario.quirks.odom_reset):
@@ -131,6 +134,14 @@ class Robot:
                       self.least_clearance, duration, ms_per_step, len(self.encounters.bumped),
                       len(self.encounters.crowded), began=self._recorded_until - duration,
                       miss=miss, odometry=to_rows(np.array(self.odometry_path)))
+
+    def _be_pushed(self) -> None:
+        """Take this step's share of any push. Nobody pushes the robot up against something."""
+        for begin, *move in self.scenario.quirks.pushes:
+            if begin <= self.time + 1e-9 < begin + PUSH_TIME:
+                pose = self.base.pose.compose(Pose(*(part * STEP / PUSH_TIME for part in move)))
+                if self._visible_world().distance(pose.position) > RADIUS + PUSH_ROOM:
+                    self.base.pose = pose
 
     def _note_gap(self, gap: float, contact: str) -> None:
         self.least_clearance = min(self.least_clearance, gap)

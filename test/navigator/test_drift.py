@@ -57,8 +57,7 @@ def test_a_restart_during_a_long_outage_is_seen_through(after):
     run = start(FURNISHED, quirks={'no_odom': [6, 40], 'no_scan': [6, 40]})
     watch(run, until=39)
     run.simulation.base.odometry = after or run.simulation.base.odometry
-    result = run.finish()  # The room is nearly symmetric, so it may have to own that it is lost.
-    assert result.miss < 0.08 or (after.x and 'has been moved' in result.reason)
+    assert arrive(run, clearance=0.06).miss < 0.08
 
 
 def test_it_keeps_matching_with_no_goal():

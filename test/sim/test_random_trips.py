@@ -55,8 +55,23 @@ def test_movers_keep_to_the_floor_and_leave_the_way_open():
             assert all(min(map(world.distance, cart.outline(time))) > 0
                        for time in np.arange(0, cart.times[-2], 0.2))
         if scenario.shortest:
-            assert 4 <= scenario.shortest <= 8
+            legs = 2 if scenario.waypoints else 1
+            goal = complex(*scenario.waypoints) if scenario.waypoints else goal
+            assert 4 <= scenario.shortest / legs <= 8
             at_last = world.with_discs([person.places[-1] for person in scenario.people], 0.6)
             at_last = at_last.with_outlines([cart.outline(TIME_LIMIT) for cart in scenario.carts])
             assert shortest(world=at_last, start=start, goal=goal) == pytest.approx(
-                scenario.shortest, abs=0.01)
+                scenario.shortest / legs, abs=0.01)
+
+
+def test_trips_have_each_kind_of_upset():
+    trips = [random_trip(1, number) for number in range(30)]
+
+    def creep(movers):
+        return any(len(track := each['track']) == 4 and track[1][0] < 1 and
+                   math.dist(track[1][1:], track[2][1:]) < 0.21 * track[2][0] for each in movers)
+
+    assert any(creep(trip['carts']) for trip in trips)
+    assert any(creep(trip['people']) for trip in trips)
+    assert any('waypoints' in trip and trip['carts'] for trip in trips)
+    assert any('pushes' in trip['quirks'] for trip in trips)

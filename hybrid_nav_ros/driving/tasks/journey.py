@@ -5,6 +5,7 @@ from hybrid_nav_ros.driving.goal import Goal
 from hybrid_nav_ros.driving.pilot import Pilot
 from hybrid_nav_ros.driving.status import Mode, State
 from hybrid_nav_ros.driving.tasks import covered, zones
+from hybrid_nav_ros.driving.tasks.finding_out import FindingOut
 from hybrid_nav_ros.driving.tasks.itinerary import Itinerary
 from hybrid_nav_ros.driving.tasks.leaving_zone import LeavingZone
 from hybrid_nav_ros.driving.tasks.path import PASSING_RANGE, Stops
@@ -28,6 +29,7 @@ class Journey(Task):
         self._on_new_trip = on_new_trip
         self._trip: Trip | None = None  # to the next stop
         self._leaving_zone: LeavingZone | None = None  # while this lasts, the trip waits
+        self._finding_out: FindingOut | None = None  # while this lasts, there is no trip
         self._came_from = 0j  # the last stop, or the start
         self._crossed_map = False
 
@@ -37,15 +39,17 @@ class Journey(Task):
 
     @property
     def under_way(self) -> bool:
-        return self._trip is not None
+        return self._trip is not None or self._finding_out is not None
 
     @property
     def mode(self) -> Mode:
-        return self._trip.mode if self._trip else Mode.NONE
+        driver = self._trip or self._finding_out
+        return driver.mode if driver else Mode.NONE
 
     @property
     def intent(self) -> Intent:
-        return self._trip.intent if self._trip else Intent()
+        driver = self._trip or self._finding_out
+        return driver.intent if driver else Intent()
 
     @property
     def recoveries(self) -> int:
@@ -68,15 +72,18 @@ class Journey(Task):
         self.itinerary.end(arrived, given_up)
         self._trip = None
         self._leaving_zone = None
+        self._finding_out = None
 
     def touch(self, pose: Pose, reason: str) -> None:
         if self._leaving_zone:
             self._leaving_zone.touch(pose, reason)
         elif self._trip:
             self._trip.touch(pose, reason)
+        elif self._finding_out:
+            self._finding_out.touch(pose, reason)
 
     def distance_left(self, position: complex) -> float | None:
-        if self.itinerary.relative:
+        if self.itinerary.relative or self._finding_out:
             return None
         to_next = abs(self.itinerary.next - position)
         if self._trip:
@@ -89,7 +96,22 @@ class Journey(Task):
         self._leaving_zone = None  # Someone else may drive meanwhile.
         return self._take_up_order(tick) or Decision(State.WAITING, reason)
 
+    def find_out(self, tick: Tick, pilot: Pilot, searching: bool,
+                 choose: Callable[[list[complex]], complex | None]) -> Decision:
+        """Take a tick on which the robot does not know where the stops are, but may go and look.
+
+        `searching` and `choose` are as `FindingOut` has them.
+        """
+        self._trip = None
+        self._leaving_zone = None
+        if refusal := self._take_up_order(tick):
+            return refusal
+        self._finding_out = self._finding_out or FindingOut(choose)
+        self._finding_out.searching = searching
+        return self._finding_out.step(tick, pilot)
+
     def step(self, tick: Tick, pilot: Pilot) -> Decision:
+        self._finding_out = None
         decision = self._take_up_order(tick) or self._leave_zone(tick, pilot)
         if decision:
             return decision
@@ -100,7 +122,7 @@ class Journey(Task):
             if not _is_passed(target, tick.around.pose.position):
                 self._trip = self._trip or Trip(tick)
                 decision = self._trip.step(tick, pilot, target)
-                if self._trip.crosses_map:
+                if self._trip.crosses_map and tick.around.map.grid is not None:
                     self._crossed_map = True
                 if target.final or decision.state is not State.ARRIVED:
                     return self._explained(decision, target, tick)

@@ -212,7 +212,8 @@ class Router:
     def _review_route(self, around: Surroundings, known: Points, avoided: Points,
                       margins: Margins, now: float) -> None:
         request = Request(around.pose.position, self.landing.target, margins.dilation,
-                          margins.hard_radius, self.ladder.door, around.grid_version)
+                          margins.hard_radius, self.ladder.door, around.grid_version,
+                          around.map.floor)
         if self._detour.unreachable:
             self.ladder.meet_shut_way(request, known, around, self.route_ahead)
         elif self._detour.route:

@@ -22,7 +22,8 @@ class Tally:
         self.counts.update({
             'trips': 1, 'failures': not verdict.passed, 'reachable': verdict.reachable,
             'arrivals': verdict.reachable and arrived and not off, 'off': off,
-            'unexplained': off and not verdict.explained})
+            'unexplained': off and not verdict.explained, 'claims': arrived,
+            'honest': arrived and verdict.honest, 'doubted': arrived and verdict.doubted})
         if verdict.miss is not None:
             self._misses.append(verdict.miss)
         if verdict.length_ratio is not None:
@@ -41,6 +42,8 @@ class Tally:
             f'said "arrived" further off: {counts["off"]:d}, of which {counts["unexplained"]:d} '
             'without saying why',
             *([f'miss: mean {fmean(misses):.3f} m, worst {max(misses):.3f} m'] if misses else []),
+            f'of the {counts["claims"]:d} that said "arrived", {counts["honest"]:d} were within '
+            f'their tolerance and uncertainty, and {counts["doubted"]:d} said "may be off"',
             *(f'contacts {contact.value}: {counts[contact]}' for contact in Contact),
             f'ran into the robot: {counts["person"]} people, {counts["cart"]} carts',
             *(f'length over shortest, {company}: mean {fmean(ratios):.3f}, median '

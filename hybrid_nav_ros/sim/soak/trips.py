@@ -8,6 +8,7 @@ import numpy as np
 from hybrid_nav_ros.navigator import Parameters
 from hybrid_nav_ros.plane import Points
 from hybrid_nav_ros.sim.scenario import FORMAT, MAX_SEED, parse_scenario
+from hybrid_nav_ros.sim.soak import upsets
 from hybrid_nav_ros.sim.soak.blame import BLIND_QUIRKS, was_sudden
 from hybrid_nav_ros.sim.soak.roadmap import Roadmap, length_of
 from hybrid_nav_ros.sim.soak.rooms import DECIMALS, Room
@@ -22,6 +23,8 @@ UNREACHABLE_KEPT = 0.2  # of those drawn: giving a goal up takes as long as seve
 # The share of trips that has each fault.
 CHANCES = {'lag': 0.6, 'odometry_error': 0.6, 'rough': 0.5, 'stalls': 0.2, 'outage': 0.2,
            'resend_goal': 0.25}
+# Likewise each upset. Most rooms have no place for desks or a slow cart.
+UPSETS = {'slow cart': 0.2, 'slow crowd': 0.1, 'moved desks': 0.2, 'push': 0.08}
 DROPOUT = (0.05, 0.3)  # share of the returns
 LAG = (0.025, 0.35)  # s each way: up to the round trip of 0.7 s that must be smooth
 ODOMETRY_ERROR = (0.06, 0.06, 0.003)  # at most, either way: Gazebo's turns are 6 % off
@@ -50,6 +53,8 @@ class Verdict(NamedTuple):
     bumped: tuple[str, ...] = ()  # the kind of each mover that ran into the robot
     miss: float | None = None  # m from the goal by the truth, if it said that it arrived
     explained: bool = False  # it also said that it stopped short, or doubted its pose
+    doubted: bool = False  # it said that it may be off
+    honest: bool = True  # it was no further off than it said, and its uncertainty
 
     @property
     def reachable(self) -> bool:
@@ -73,10 +78,12 @@ def drive_trip(seed: int, parameters: Parameters, number: int) -> Verdict:
         contact = Contact.SUDDEN if sudden else Contact.AVOIDABLE
     elif result.outcome == 'collided':
         contact = Contact.STANDING
+    claim, ending = run.ending[-1], run.navigator.snapshot().ending
     return Verdict(entries, scenario.expects(result.outcome), result.outcome, result.reason, ratio,
                    contact, tuple(mover.kind for mover in encounters.bumped),
                    left if result.outcome in ('reached', 'missed') else None,
-                   bool(run.ending[-1].caveat))
+                   bool(claim.caveat), bool(ending and ending.in_doubt),
+                   left <= claim.within + run.navigator.uncertainty)
 
 
 def random_trip(seed: int, number: int) -> dict[str, Any]:
@@ -86,7 +93,7 @@ def random_trip(seed: int, number: int) -> dict[str, Any]:
     people = [random_person(random, room, roadmap, way) for _ in range(random.choice(WALKERS))]
     cart = random_cart(random, room, way) if random.random() < CARTS else None
     start, goal = way[0], way[-1]
-    return {
+    entries = {
         'format': FORMAT, 'name': f'soak_{seed}_{number}', 'seed': int(random.integers(MAX_SEED)),
         'start': _rounded([start.real, start.imag, random.uniform(-math.pi, math.pi)]),
         'goal': _rounded([goal.real, goal.imag]),
@@ -94,6 +101,27 @@ def random_trip(seed: int, number: int) -> dict[str, Any]:
            else {'expect': 'stopped or reached'}),
         'quirks': _random_quirks(random), 'discs': room.discs, 'polygons': room.polygons,
         'people': [person for person in people if person], 'carts': [cart] if cart else []}
+    return _upset(entries, random, room, way)
+
+
+def _upset(entries: dict[str, Any], random: np.random.Generator, room: Room,
+           way: Points) -> dict[str, Any]:
+    """Add to a trip, by chance, something that could mislead the robot about where it is."""
+    kind = random.choice([*UPSETS, 'none'], p=[*UPSETS.values(), 1 - sum(UPSETS.values())])
+    if kind == 'none' or 'shortest' not in entries:
+        return entries
+    if kind == 'push':
+        return {**entries, 'quirks': {**entries['quirks'], 'pushes': [upsets.push(random)]}}
+    movers = {'slow cart': upsets.slow_cart, 'slow crowd': upsets.slow_crowd,
+              'moved desks': upsets.moved_desks}[kind](random, room, way)
+    if not any(movers.values()):
+        return entries
+    entries = {**entries, 'people': [], 'carts': [], **movers}  # Others could walk into them.
+    if kind == 'moved desks':
+        entries['quirks'].pop('resend_goal', None)  # That would send only the last goal.
+        entries.update(waypoints=[entries['goal']], goal=entries['start'][:2],
+                       shortest=2 * entries['shortest'])
+    return entries
 
 
 def _random_way(random: np.random.Generator) -> tuple[Room, Roadmap, Points, float]:
