@@ -157,7 +157,7 @@ class ControllerNode(PacedNode):
         if self._nav2:
             self._nav2.jobs.advance()
         if self._tracing:
-            self._tracing.record(self.now, command)
+            self._tracing.record(self.now, command, goals.status)
         self._reporter.warn([*snapshot.warnings, *combined(self._interlocks).warnings],
                             snapshot.skew)
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
-from hybrid_nav_ros.navigator import Command, Navigator
+from hybrid_nav_ros.navigator import Command, Navigator, Status
 from hybrid_nav_ros.node.interlocks import Interlock
 from hybrid_nav_ros.node.messages import unpack_odometry
 from hybrid_nav_ros.node.polling import Inbox
@@ -31,11 +31,11 @@ class Tracing:
     def interlock(self) -> Interlock:
         return Interlock(warnings=(self._writer.problem,))
 
-    def record(self, now: float, command: Command) -> None:
+    def record(self, now: float, command: Command, status: Status) -> None:
         for data, _ in self._true_poses.take():
             odometry, _, _ = unpack_odometry(data)
             self._truth = Truth(odometry.pose) if odometry.usable else None
-        self._recorder.record(now, command, self._truth)
+        self._recorder.record(now, command, self._truth, status)
 
     def close(self) -> None:
         self._writer.close()

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_nav_ros.law.regions import Manoeuvre
-from hybrid_nav_ros.navigator import Command, Mode, Navigator
+from hybrid_nav_ros.navigator import Command, Mode, Navigator, Status
 from hybrid_nav_ros.perception.surroundings import Surroundings
-from hybrid_nav_ros.plane import Pose, to_rows, wrap
+from hybrid_nav_ros.plane import ORIGIN, Pose, to_rows, wrap
 from hybrid_nav_ros.traces.columns import LAW_GAINS, WHEEL_GAINS
 from hybrid_nav_ros.traces.writer import Row, TraceWriter
 
@@ -35,12 +35,13 @@ class Recorder:
         self._time = 0.0  # s since the first row
         self._last_tick = math.inf
 
-    def record(self, now: float, command: Command, truth: Truth | None = None) -> None:
-        """Write the step that the navigator has just made."""
+    def record(self, now: float, command: Command, truth: Truth | None = None,
+               status: Status | None = None) -> None:
+        """Write the step that the navigator has just made, with its own `status` by default."""
         self._time += max(now - self._last_tick, 0)  # The caller's clock may step back.
         self._last_tick = now
         parameters = self._navigator.parameters
-        status = self._navigator.status
+        status = status or self._navigator.status
         snapshot = self._navigator.snapshot()
         row: dict[str, float | str | None] = {
             'time': self._time, 'mode': status.mode.value, 'v': command.v, 'omega': command.w,
@@ -48,23 +49,25 @@ class Recorder:
             'state': status.state.value, 'reason': status.reason,
             **{name: getattr(parameters, name) for name in (*LAW_GAINS, *WHEEL_GAINS)}}
         if around := snapshot.surroundings:
-            row.update(_pose_cells('', around.measured))
+            row.update(_pose_cells('', snapshot.local.compose(around.measured)))
             row['clearance'] = around.clearance - parameters.robot_radius
-            if self._note_returns and around.scanned:
-                self._note_new_returns(around)
+            if self._note_returns and around.scanned and self._navigator.located:
+                self._note_new_returns(around, snapshot.local)
         if snapshot.goals:
             row.update(goal_x=snapshot.goals[-1].x, goal_y=snapshot.goals[-1].y)
         if snapshot.goals and status.mode is not Mode.NONE:
-            row.update(u_x=snapshot.intent.u.real, u_y=snapshot.intent.u.imag)
-            row.update(manoeuvre_cells(snapshot.intent.manoeuvre))
+            u = snapshot.local.facing * snapshot.intent.u
+            row.update(u_x=u.real, u_y=u.imag)
+            row.update(manoeuvre_cells(snapshot.intent.manoeuvre, snapshot.local))
         if truth:
             row.update(_pose_cells('true_', truth.pose), true_clearance=truth.clearance)
         self._writer.write(row)
 
-    def _note_new_returns(self, around: Surroundings) -> None:
+    def _note_new_returns(self, around: Surroundings, local: Pose) -> None:
         returns = around.seen[np.abs(around.seen - around.measured.position) < SEEN_RANGE]
         for mover in around.movers:
             returns = returns[np.abs(returns - mover.position) > mover.radius + MOVER_CLEARANCE]
+        returns = local.place(returns)
         if len(self._noted_cells) > MAX_CELLS:
             self._noted_cells.clear()
         by_cell = dict(zip(np.round(returns / CELL).tolist(), returns.tolist()))
@@ -73,13 +76,14 @@ class Recorder:
         self._writer.add_obstacles('seen', to_rows(np.array(new)))
 
 
-def manoeuvre_cells(manoeuvre: Manoeuvre | None) -> Row:
-    """Return the disc that the law is rounding and its virtual destination, if there are any."""
+def manoeuvre_cells(manoeuvre: Manoeuvre | None, frame: Pose = ORIGIN) -> Row:
+    """Return the disc that the law rounds in a frame, and its virtual destination, if it does."""
     if manoeuvre is None:
         return {}
-    return {'disc_x': manoeuvre.centre[0], 'disc_y': manoeuvre.centre[1],
-            'disc_radius': manoeuvre.radius,
-            'virtual_x': manoeuvre.destination[0], 'virtual_y': manoeuvre.destination[1]}
+    centre = frame.place(complex(*manoeuvre.centre[:2]))
+    destination = frame.place(complex(*manoeuvre.destination[:2]))
+    return {'disc_x': centre.real, 'disc_y': centre.imag, 'disc_radius': manoeuvre.radius,
+            'virtual_x': destination.real, 'virtual_y': destination.imag}
 
 
 def _pose_cells(prefix: str, pose: Pose) -> Row:

@@ -88,6 +88,8 @@ def test_a_slow_server_is_waited_for(start_rig, monkeypatch):
         return {name.rsplit('/')[-1] for name, _ in get_action_client_names_and_types_by_node(
             rig.node, 'hybrid_nav', rig.namespace)}
 
+    assert rig.wait(lambda: ('hybrid_nav', rig.namespace)
+                    in rig.node.get_node_names_and_namespaces())
     assert rig.wait(lambda: clients() == {'dock', 'undock'})
     rig.set(goal=[-0.9, 0.0])
     rig.run(32)

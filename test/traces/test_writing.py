@@ -9,9 +9,12 @@ import time
 
 import numpy as np
 import pytest
-from trips import ONE_DISC, ROOT
+from trips import ONE_DISC, ROOM, ROOT, arrive, box, watch
 
 from hybrid_nav_ros.cli.main import main
+from hybrid_nav_ros.plane import Pose
+from hybrid_nav_ros.sim.scenario import parse_scenario
+from hybrid_nav_ros.sim.turtlebot import Run
 from hybrid_nav_ros.traces import spool
 from hybrid_nav_ros.traces.columns import COLUMNS
 from hybrid_nav_ros.traces.reader import read_trace
@@ -64,6 +67,21 @@ def test_a_trace_agrees_with_the_result_and_does_not_change_it(simulate, file):
     direct = [row for row in rows if row['mode'] == 'direct'][-5:]
     assert table(direct, 'u_x', 'u_y') == pytest.approx(
         2 * ([3, 0] - table(direct, 'x', 'y')), abs=0.05)
+
+
+def test_a_trace_stays_in_the_room_frame_when_the_robot_is_carried(file):
+    scenario = parse_scenario({'start': [0, 0, 0], 'goal': [3, 0],
+                               'polygons': [ROOM, box(1, 1, 1.6, 2), box(3, -2, 4, -1.2)]})
+    run = Run(scenario, trace=(writer := TraceWriter(file)))
+    watch(run, until=6)
+    run.simulation.put_down(Pose(0.5, -0.6, 0.8))
+    run.navigator.forget(carried=True)
+    arrive(run)
+    writer.close()
+    x, y, true_x, true_y, u_x, u_y = table(rows_of(file)[-40:-39], 'x', 'y', 'true_x', 'true_y',
+                                           'u_x', 'u_y')[0]
+    assert (x, y) == pytest.approx((true_x, true_y), abs=0.06)
+    assert (u_x, u_y) == pytest.approx((1.5 * (3 - x), -1.5 * y), abs=0.06)
 
 
 def test_the_point_robot_s_trace_has_every_coordinate(simulate, file):
