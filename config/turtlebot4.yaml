@@ -10,6 +10,11 @@
     heading_tolerance: 0.05  # rad
     use_goal_heading: false
 
+    building: ''
+    # place: kitchen
+    low_battery: 0.2
+    charged_battery: 0.9
+
     controller: hybrid
     law_file: ''
     gamma: 1.5  # 1/s

@@ -31,6 +31,10 @@ class ScanError(HybridNavError, ValueError):
     """A scan cannot be taken as a view of the surroundings."""
 
 
+class NoAnswerError(HybridNavError):
+    """The node that a command is meant for does not answer."""
+
+
 class LawError(HybridNavError):
     """A user's law raised, or returned no usable velocity. The text names the law and the cause."""
 

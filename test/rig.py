@@ -12,7 +12,7 @@ from geometry_msgs.msg import PoseStamped, Twist
 from rcl_interfaces.srv import SetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
-from trips import ONE_DISC, ROOM, ROOT
+from trips import ONE_DISC, ROOM, ROOT, box
 
 from hybrid_nav_ros.navigator import Pose
 from hybrid_nav_ros.node.messages import fill_placement
@@ -23,6 +23,9 @@ from hybrid_nav_ros.tools.simulator.node import SimulatorNode
 CONTROLLER = [sys.executable, '-m', 'hybrid_nav_ros.node']
 CLI = [sys.executable, '-m', 'hybrid_nav_ros.cli']
 OPEN = {'start': [0, 0, 0], 'goal': [2, 0], 'polygons': [ROOM]}
+FLAT = {'start': [0, 0, 0], 'goal': [2, 0], 'discs': [[2.6, -1.2, 0.2]], 'polygons': [
+    [[-1.5, -2], [3.5, -2], [3.5, 0.2], [3, 0.2], [3, 2], [-0.9, 2], [-1.5, 1.4]],
+    box(1.1, 0.4, 1.4, 2)]}  # with no symmetry, so that the robot can tell where it is
 NUMBERS = itertools.count()
 LATEST_ANSWER = 0.5  # s
 
@@ -32,6 +35,27 @@ def pose_message(x, y, yaw=0.0, frame='odom'):
     message.header.frame_id = frame
     fill_placement(message.pose.position, message.pose.orientation, Pose(x, y, yaw))
     return message
+
+
+class CommandLine:
+    """A run of `hybrid-nav` in a rig's namespace."""
+
+    def __init__(self, rig, words):
+        self._rig = rig
+        self._file = rig.folder / f'cli_{next(NUMBERS)}'
+        with self._file.open('w') as stream:
+            self.process = subprocess.Popen([*CLI, *words, '--namespace', rig.namespace], cwd=ROOT,
+                                            stdout=stream, stderr=stream)
+        rig._children.append(self.process)
+
+    @property
+    def output(self):
+        return self._file.read_text('utf-8')
+
+    def finish(self):
+        """Step the simulation until the command ends, and return its exit status and output."""
+        self._rig.until(lambda: self.process.poll() is not None, 300)
+        return self.process.returncode, self.output
 
 
 class Rig:
@@ -49,9 +73,8 @@ class Rig:
             Parameter('scenario', value=str(folder / 'trip.json')), Parameter('speed', value=2.0),
             Parameter('dock', value=dock),
             *(Parameter(name, value=value) for name, value in dict(simulator).items())])
-        with self._log.open('w') as log:
-            self.process = subprocess.Popen([*command, *names, *words], cwd=ROOT, stdout=log,
-                                            stderr=log)
+        self._command = [*command, *names, *words]
+        self._launch()
         self.node.timer.cancel()
         self.simulation = self.node.simulation
         self._executor = SingleThreadedExecutor(context=self.node.context)
@@ -64,6 +87,28 @@ class Rig:
             DiagnosticStatus, 'hybrid_nav/status',
             lambda sent: self.status.update({each.key: each.value for each in sent.values}),
             LATCHED)
+
+    def _launch(self):
+        with self._log.open('w') as log:
+            self.process = subprocess.Popen(self._command, cwd=ROOT, stdout=log, stderr=log)
+
+    def stop_controller(self):
+        self.process.send_signal(signal.SIGINT)
+        assert self.process.wait(20) == 0, self.log
+        self.settle()
+        self.status.clear()
+
+    def start_controller(self):
+        self._launch()
+        assert self.wait(lambda: self.status, 60), self.log
+
+    def cli(self, *words):
+        return CommandLine(self, words)
+
+    def drive_to(self, goal):
+        self.set(goal_frame='room', goal=goal)
+        self.until(lambda: self.status['state'] != 'arrived', 5)
+        self.until_state('arrived')
 
     @property
     def log(self):

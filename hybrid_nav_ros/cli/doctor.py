@@ -1,6 +1,7 @@
 """`hybrid-nav doctor`: listen to a robot, and give each problem with its cure."""
 import argparse
 
+from hybrid_nav_ros.cli.options import add_namespace_option
 from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.extras import require
 from hybrid_nav_ros.tools.doctor.diagnosis import diagnose
@@ -9,7 +10,7 @@ LISTEN_FOR = 5.0  # s: a node that misses our first call is found by its own, ma
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument('--namespace', default='/', help="the robot's namespace")
+    add_namespace_option(parser)
     parser.add_argument('--seconds', type=float, default=LISTEN_FOR,
                         help='how long to listen (default: %(default)g); less can miss a node')
 

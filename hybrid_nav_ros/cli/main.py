@@ -10,6 +10,9 @@ from hybrid_nav_ros.errors import HybridNavError
 from hybrid_nav_ros.settings.threads import use_one_thread
 
 COMMANDS = {
+    'go': 'send the robot to named places',
+    'place': 'name where the robot stands, or list, rename or remove the names',
+    'building': 'draw a stored building, or export it as a map',
     'demo': 'drive the simulator over real DDS, and draw the run',
     'simulate': 'run one scenario, without ROS',
     'soak': 'drive many random trips, and keep each failure as a scenario',

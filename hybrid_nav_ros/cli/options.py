@@ -21,6 +21,10 @@ def add_parameter_options(parser: argparse._ActionsContainer) -> None:
                         default=[], help='set a parameter; wins over the files')
 
 
+def add_namespace_option(parser: argparse.ArgumentParser, default: str = '/') -> None:
+    parser.add_argument('--namespace', default=default, help="the robot's namespace")
+
+
 def add_trace_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('--trace', metavar='FILE',
                         help='write a CSV with a row for each tick; an older FILE is renamed')

@@ -3,6 +3,7 @@ import math
 import time
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from std_srvs.srv import Trigger
@@ -10,6 +11,10 @@ from std_srvs.srv import Trigger
 from hybrid_nav_ros.navigator import Navigator, Parameters, State, Status
 from hybrid_nav_ros.node.arguments import Source, read_sources
 from hybrid_nav_ros.node.display import Display
+from hybrid_nav_ros.node.errands.errands import Errands
+from hybrid_nav_ros.node.errands.hints import Hints
+from hybrid_nav_ros.node.errands.keeper import Keeper
+from hybrid_nav_ros.node.errands.plan import Plan
 from hybrid_nav_ros.node.frames import HAS_TF, Frames
 from hybrid_nav_ros.node.goals import Goals
 from hybrid_nav_ros.node.home import Home
@@ -37,13 +42,14 @@ class ControllerNode(PacedNode):
     def __init__(self, context: Any, sources: Sequence[Source] = ()) -> None:
         super().__init__(NODE_NAME, context)
         self._settings = Settings(self, read_sources(sources, self.get_fully_qualified_name()))
-        self._navigator = navigator = Navigator(self._settings.parameters)
+        parameters = self._settings.parameters
+        self._keeper = keeper = Keeper(Path(parameters.building)) if parameters.building else None
+        self._navigator = navigator = Navigator(parameters, keeper.building if keeper else None)
         self._frames = frames = Frames(self)
-        self._room = RoomFrame(self, frames)
+        self._room = RoomFrame(self, frames, navigator.building)
         self._room.choose_name(navigator.parameters.room_frame)
         self._reporter, self._rivals = Reporter(self, navigator), Rivals(self)
         self._goals = Goals(self, navigator, frames, self._settings, self._reporter)
-        self._settings.on_change = self._reconfigure
         self._display, self._maps = Display(self, navigator), Maps(self, navigator, frames)
         if not HAS_TF:
             self.get_logger().info('no tf2: the LiDAR mount comes from the parameters, and goals '
@@ -53,6 +59,12 @@ class ControllerNode(PacedNode):
         self._hazards = hazards and hazards.Hazards(self, navigator)
         self._docking = docking and docking.Docking(self, navigator)
         self._home = Home(self, navigator, self._goals, self._docking)
+        self._errands = Errands(self, navigator, self._goals, self._home, self._settings, keeper)
+        self._settings.on_change = self._reconfigure
+        self._plan = Plan(self, navigator.building)
+        self._hints = Hints(self, navigator, frames) if keeper else None
+        if keeper:
+            self.get_logger().info(keeper.summary)
         self.create_service(Trigger, '~/forget', self._on_forget)
         self._sensors = sensors = SensorInput(self, navigator, frames)
         nav2 = self._optional('nav2.servers', "navigate_to_pose is off, like all of Nav2's calls")
@@ -66,7 +78,7 @@ class ControllerNode(PacedNode):
         self._tracing = Tracing(self, navigator) if navigator.parameters.trace else None
         # Where several give a reason at once, the first is reported.
         parts = [self._rivals, self._hazards, self._output, self._goals, self._room, self._maps,
-                 self._nav2, self._tracing]
+                 self._nav2, self._tracing, self._errands]
         self._interlocks: list[Part] = [part for part in parts if part]
 
         self._stepped_at = self._slow_at = self._kept_house_at = -math.inf
@@ -90,17 +102,26 @@ class ControllerNode(PacedNode):
         """Make the last command a zero, and tell the clients of actions."""
         with self.lock:
             self._output.halt()
-            if calls := self._busy:
+            if calls := self._busy or self._errands.busy:
                 self._goals.cancel('the node is shutting down', State.FAILED)
                 self._reporter.report(self._navigator.status)
+                self._errands.interrupt(self._navigator.status)
                 if self._nav2:
                     self._nav2.jobs.abort_all(self._navigator.status.reason)
                 if self._docking:
                     self._docking.cancel()
         time.sleep(RESULT_WAIT if calls else 0)
         self.stop_serving(executor)
+        self._close_files()
+
+    def _close_files(self) -> None:
+        if self._keeper:
+            self._keeper.close()
+            if self._keeper.problem:
+                self.get_logger().error(self._keeper.problem)
         if self._tracing:
             self._tracing.close()
+        self._plan.close()
 
     @property
     def _busy(self) -> bool:
@@ -128,6 +149,8 @@ class ControllerNode(PacedNode):
         if slow:
             self._slow_at = self.now
             self._display.publish(self._frames.odom)
+            if name := self._room.name:
+                self._plan.publish(name, self._frames.room_names[name].inverse())
             self._maps.receive()
         self._reporter.report(self._goals.status, period)
 
@@ -154,6 +177,7 @@ class ControllerNode(PacedNode):
         self._frames.room = snapshot.room
         goals.after_step()
         self._home.after_step(overridden=self._output.yielded, hold=hold)
+        self._errands.after_step()
         if self._nav2:
             self._nav2.jobs.advance()
         if self._tracing:
@@ -171,6 +195,8 @@ class ControllerNode(PacedNode):
         sent_to_dock = self._docking and self._docking.listen(self._sensors.moving)
         if sent_to_dock and self._goals.under_way:
             self._goals.cancel('cancelled: the robot was sent to its dock')
+        if self._hints:
+            self._hints.listen()
         if self._nav2:
             self._nav2.before_step()
 
@@ -190,12 +216,15 @@ class ControllerNode(PacedNode):
             self._docking.keep_house()
         if self._nav2:
             self._offer_nav2(idle=not self._goals.busy)
+        if self._keeper:
+            self._keeper.advance()
         self._reporter.diagnose()
 
     def _offer_nav2(self, idle: bool) -> None:
         self._nav2.keep_house(self._navigator.parameters.nav2_calls and not self._rivals.veto, idle)
 
     def _reconfigure(self, old: Parameters, new: Parameters) -> None:
+        self._errands.parameters_changed(old, new)
         self._goals.parameters_changed(old, new)
         self._navigator.configure(new)
         self._room.choose_name(new.room_frame)

@@ -19,6 +19,7 @@ except ImportError:
 
 HAS_TF = Buffer is not None
 ROOM, ODOM = 'room', 'odom'  # the two frames that the Navigator knows
+MAP = 'map'  # the frame of Nav2's scripts
 TF_WAIT = 3.0  # s for a frame to turn up: a new subscription to `tf` must first connect
 REWOUND = 2.0  # s: a larger step back in stamps is a restarted clock, not a late message
 STALE = 3.0  # s behind the odometry: AMCL and slam_toolbox renew theirs with each scan

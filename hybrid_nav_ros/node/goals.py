@@ -35,6 +35,7 @@ class Goals:
     def __init__(self, node: Node, navigator: Navigator, frames: Frames, settings: Settings,
                  reporter: Reporter) -> None:
         self.cancellations = 0  # of everything, by `~/cancel` for one
+        self.refusal: str | None = None  # why only orders that lead to the dock are taken now
         self._navigator = navigator
         self._frames = frames
         self._settings = settings
@@ -117,6 +118,14 @@ class Goals:
         if only is None:
             self.read_topic()
             self.cancellations += 1
+        self._end(reason, state, only)
+
+    def displace(self, reason: str) -> None:
+        """Fail the trip to make way for one of the node's own. That counts as no cancellation."""
+        if self.busy:
+            self._end(reason, State.FAILED, None)
+
+    def _end(self, reason: str, state: State, only: Order | None) -> None:
         if self._next and (only is None or only is self._next):
             self._next.handle.end(Ending(Status(state, reason), Cause.INTERRUPTED))
             self._next = None
@@ -160,6 +169,8 @@ class Goals:
             self._current = None
 
     def _queue(self, order: Order) -> None:
+        if self.refusal and not order.from_dock:
+            raise ConfigError(self.refusal)
         self._frames.check(order.frame)
         if self._next:
             self._next.handle.end(REPLACED)

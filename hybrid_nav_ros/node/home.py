@@ -5,7 +5,7 @@ from std_srvs.srv import Trigger
 
 from hybrid_nav_ros.driving.handle import REPLACED
 from hybrid_nav_ros.localisation.keyframes import Anchor
-from hybrid_nav_ros.navigator import Goal, Navigator
+from hybrid_nav_ros.navigator import Goal, Navigator, Pose
 from hybrid_nav_ros.node.create3.homing import Homing
 from hybrid_nav_ros.node.frames import ROOM, FrameError
 from hybrid_nav_ros.node.goals import Goals
@@ -38,9 +38,18 @@ class Home:
     def busy(self) -> bool:
         return bool(self._homing or (self._docking and self._docking.dock.ours))
 
+    @property
+    def dock(self) -> Pose | None:
+        """The docked robot's pose in the room, if the robot could dock there."""
+        return self._docking.berth.pose if self._docking else None
+
+    @property
+    def docked(self) -> bool:
+        return bool(self._docking and self._docking.docked)
+
     def go_to_dock(self, source: str) -> Homing | None:
         """Set out for the dock in place of any trip, unless no dock is known."""
-        if self._docking is None or self._docking.berth.pose is None:
+        if self._docking is None or self.dock is None:
             return None
         if self._homing:
             self._homing.handle.end(REPLACED)

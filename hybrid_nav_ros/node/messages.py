@@ -9,6 +9,7 @@ import numpy as np
 from hybrid_nav_ros.perception.odometry import Odometry
 from hybrid_nav_ros.perception.scan import Scan
 from hybrid_nav_ros.plane import Pose
+from hybrid_nav_ros.settings.values import LARGEST
 
 try:
     from tf_transformations import euler_from_quaternion
@@ -41,6 +42,14 @@ def yaw_of(q: Any) -> float:
 
 def pose_of(position: Any, orientation: Any) -> Pose:
     return Pose(position.x, position.y, yaw_of(orientation))
+
+
+def initial_pose_of(message: Any) -> Pose | None:
+    """Return a PoseWithCovarianceStamped's pose, or None if it is no place. No heading means 0."""
+    pose = pose_of(message.pose.pose.position, message.pose.pose.orientation)
+    if not abs(pose.position) < LARGEST:
+        return None
+    return pose._replace(yaw=0.0) if math.isnan(pose.yaw) else pose
 
 
 def fill_placement(position: Any, orientation: Any, pose: Pose) -> None:

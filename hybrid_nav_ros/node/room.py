@@ -4,7 +4,8 @@ from typing import Any
 
 from geometry_msgs.msg import TransformStamped
 
-from hybrid_nav_ros.node.frames import HAS_TF, ROOM, Frames
+from hybrid_nav_ros.navigator import Building
+from hybrid_nav_ros.node.frames import HAS_TF, MAP, ROOM, Frames
 from hybrid_nav_ros.node.interlocks import Interlock
 from hybrid_nav_ros.node.messages import fill_placement, fill_stamp
 from hybrid_nav_ros.node.pacing import PacedNode, Stopwatch
@@ -22,10 +23,11 @@ LISTEN = 1.0  # s before a name such as map is used: several of a localisation's
 class RoomFrame:
     """Stamps go by the odometry's clock, as those of the transforms that they are chained with."""
 
-    def __init__(self, node: PacedNode, frames: Frames) -> None:
+    def __init__(self, node: PacedNode, frames: Frames, building: Building) -> None:
         self.name: str | None = None  # on TF
         self._warning: str | None = None
         self._node, self._frames = node, frames
+        self._building = building
         self._publisher = publisher(node, TFMessage, 'tf', 10) if HAS_TF else None
         self._message: Any = TFMessage(transforms=[TransformStamped()]) if HAS_TF else None
         self._wanted: str | None = None
@@ -53,8 +55,8 @@ class RoomFrame:
         if self.name and self.name != name and self.name not in frames.parents:
             self._disown(self.name)
         self.name = name
-        frames.room_names = {each: frames.room_names.get(each, ORIGIN) for each in free
-                             if each in (name, ROOM)}
+        frames.room_names = {each: self._building.map_frame if each == MAP else ORIGIN
+                             for each in free if each in (name, ROOM)}
 
     def publish(self) -> None:
         frames, stamp = self._frames, self._frames.odom_stamp

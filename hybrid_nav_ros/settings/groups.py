@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from hybrid_nav_ros.law.registry import SENSOR_BASED, find_law
 from hybrid_nav_ros.law.scene import Controller, Gains
 from hybrid_nav_ros.plane import Pose
+from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.spec import file_setting, number, setting
 
 FIT_TOLERANCE = 0.02  # m: how far a fitted disc may be from the true one
@@ -35,6 +36,19 @@ class GoalSettings:
         0.2, 0.02, 2, 'm', 'Distance at which a waypoint counts as visited.')
     heading_tolerance: float = number(0.05, 0.02, 3.2, 'rad', 'Error allowed in a final heading.')
     use_goal_heading: bool = setting(False, 'End on the heading of a `goal_pose` message.')
+
+
+@dataclass(frozen=True)
+class ErrandSettings:
+    """Places by name, and the battery."""
+
+    building: str = setting(
+        '', 'Where to keep what the robot learns: a name under the ROS home, or a folder.',
+        hint='a name or a path, set at the start', read=values.building_folder, names_file=True)
+    place: str = setting('', 'A named place to go to.', read=values.optional_name)
+    low_battery: float = number(
+        0.2, 0, 0.8, '', 'Charge with which to be back on the dock; 0 never goes there by itself.')
+    charged_battery: float = number(0.9, 0.2, 0.98, '', 'Charge at which a round resumes.')
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from hybrid_nav_ros.settings.spec import Spec
 @dataclass(frozen=True)
 class Parameters(groups.NodeSettings, groups.WakingSettings, groups.Timeouts, groups.PeopleSettings,
                  groups.SensorSettings, groups.Margins, groups.WheelSettings, groups.LawSettings,
-                 groups.Extent, groups.GoalSettings):
+                 groups.Extent, groups.ErrandSettings, groups.GoalSettings):
     """A complete, valid set of parameters. Building one with a bad value raises ConfigError.
 
     Building one also loads its `law_file`, so that the Navigator has no file to read.

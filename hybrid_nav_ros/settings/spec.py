@@ -1,4 +1,5 @@
 """How a parameter is declared: its default, unit, limits and description."""
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +18,7 @@ class Spec:
     limits: tuple[float, float] | None = None
     choices: tuple[str, ...] = ()
     hint: str = ''  # what a text may be, where `choices` cannot list it
+    read: Callable[[str, object], Any] | None = None  # checks a value, if its type does not say how
     names_file: bool = False  # if so, a running node refuses to change it
 
     @property
@@ -29,8 +31,8 @@ class Spec:
         """Return `value` in this parameter's type, or raise ConfigError."""
         if self.limits:
             return values.number(name, value, *self.limits)
-        if self.names_file:
-            return values.file_name(name, value)
+        if self.read:
+            return self.read(name, value)
         if isinstance(self.default, bool):
             return values.flag(name, value)
         if isinstance(self.default, tuple):
@@ -48,7 +50,8 @@ def number(default: float, low: float, high: float, unit: str, description: str)
 
 
 def file_setting(description: str) -> Any:
-    return setting('', description, hint='a path, set at the start', names_file=True)
+    return setting('', description, hint='a path, set at the start', read=values.file_name,
+                   names_file=True)
 
 
 def setting(default: Any, description: str, **rules: Any) -> Any:

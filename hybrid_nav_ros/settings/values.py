@@ -77,3 +77,23 @@ def file_name(name: str, value: object) -> str:
     if '\0' in path:
         raise refusal(name, value, 'the name of a file')
     return str(Path(os.path.expanduser(path)).absolute())
+
+
+def optional_name(name: str, value: object) -> str:
+    """Return a name, or ''. A whole number counts, since YAML reads room 101 as one."""
+    if value is None or value == '':
+        return ''
+    if isinstance(value, bool | float):
+        raise refusal(name, value, 'text. Put quotes round a name that reads as a number or a flag')
+    return text(name, str(value) if isinstance(value, int) else value)
+
+
+def buildings_home() -> Path:
+    return Path(file_name('ROS_HOME', os.environ.get('ROS_HOME') or '~/.ros'), 'hybrid_nav')
+
+
+def building_folder(name: str, value: object) -> str:
+    """Return the absolute path of a folder, or of a plain name under the ROS home, or ''."""
+    given = optional_name(name, os.fspath(value) if isinstance(value, os.PathLike) else value)
+    is_plain = given and '/' not in given and not given.startswith(('.', '~'))
+    return file_name(name, buildings_home() / given if is_plain else given)

@@ -22,6 +22,7 @@ def read(tmp_path, content, node='hybrid_nav'):
 
 def test_default_file_lists_every_default():
     defaults = {name: value for name, value in asdict(Parameters()).items() if value != ()}
+    del defaults['place']  # As with `goal`, loading the file must not cancel a trip.
     assert read_parameter_file(ROOT / 'config/turtlebot4.yaml') == defaults
 
 

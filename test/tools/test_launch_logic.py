@@ -129,7 +129,7 @@ def test_any_parameter_is_an_argument(host, params_file, tmp_path, make_plan):
     wanted.update(goal=(1, 2), waypoints=(3, 4, 5, 6), goal_frame='start', room_frame='map')
     (tmp_path / 'laws.py').write_text('class Mine:\n    def velocity(self, *_): pass\n')
     wanted.update(controller='Mine', law_file=str(tmp_path / 'laws.py'),
-                  trace=str(tmp_path / 'run.csv'))
+                  trace=str(tmp_path / 'run.csv'), building=str(tmp_path), place='desk')
     given = {name: str(value) for name, value in wanted.items()}
     got = received(make_plan({**given, 'params_file': params_file(gamma=2), 'model': 'lite'}, host))
     assert ours(got) == wanted
@@ -184,7 +184,8 @@ def test_the_rviz_layout_has_only_relative_topics():
     topics = {value['Value'] for entry in manager['Displays'] + manager['Tools']
               for key, value in entry.items() if key.endswith('Topic')}
     assert topics == {'scan', 'hybrid_nav/markers', 'hybrid_nav/path', 'goal_pose',
-                      'robot_description'}
+                      'robot_description', 'hybrid_nav/building', 'hybrid_nav/places',
+                      'initialpose'}
     assert manager['Global Options']['Fixed Frame'] == 'room'
 
 
@@ -275,6 +276,14 @@ def test_a_scenarios_waypoints_go_only_with_its_own_goal(host):
     own, users = (received(plan_built_in({'scenario': 'homecoming', **given}, host))['waypoints']
                   for given in ({}, {'goal': '1,0'}))
     assert (own, users) == (load_scenario('homecoming').waypoints, ()) and own
+
+
+@pytest.mark.parametrize('name, value, expected', [
+    ('building', '101', '/hybrid_nav/101'), ('building', './a b', '/a b'),
+    ('place', '101', '101'), ('place', 'no: [Küche]', 'no: [Küche]')])
+def test_an_errand_stays_text_and_drops_the_default_goal(host, name, value, expected):
+    got = received(plan_built_in({name: value}, host))
+    assert (got[name].endswith(expected), got['goal']) == (True, ())
 
 
 def test_the_built_in_simulator_takes_a_dock_and_a_seed(host):

@@ -9,7 +9,7 @@ from hybrid_nav_ros.errors import ConfigError
 from hybrid_nav_ros.navigator import Command, Navigator, State
 from hybrid_nav_ros.node.goals import Goals
 from hybrid_nav_ros.node.messages import fill_stamp, seconds
-from hybrid_nav_ros.node.nav2.errands import Errands
+from hybrid_nav_ros.node.nav2.action_orders import ActionOrders
 from hybrid_nav_ros.node.nav2.jobs import Job
 from hybrid_nav_ros.node.orders import Manoeuvre, Order
 from hybrid_nav_ros.node.pacing import PacedNode, Stopwatch
@@ -23,7 +23,7 @@ OPERATOR = 'cmd_vel_teleop'
 class Behaviours:
     def __init__(self, node: PacedNode, navigator: Navigator, goals: Goals) -> None:
         self._node, self._navigator, self._goals = node, navigator, goals
-        self._errands = Errands(node, navigator, goals)
+        self._orders = ActionOrders(node, navigator, goals)
         self._operator_type = Twist
         self._operator = Inbox(node, Twist, OPERATOR, NEWEST)
         self._enough = Inbox(node, Empty, 'preempt_teleop', NEWEST)
@@ -105,14 +105,14 @@ class Behaviours:
     def _run(self, name: str, manoeuvre: Manoeuvre, request: Any, result: Any,
              fill: Callable[[Any], None],
              each_tick: Callable[[Order], None] = lambda _: None) -> Job:
-        order = self._errands.submit(lambda: Order([], '', name, manoeuvre))
+        order = self._orders.submit(lambda: Order([], '', name, manoeuvre))
         allowance, clock = seconds(request.time_allowance), Stopwatch(self._node)
 
         def watch() -> None:
             each_tick(order)
             fill_stamp(result.total_elapsed_time, clock.elapsed)
             if 0 < allowance < clock.elapsed:
-                self._errands.time_out(order,
-                                       f'{name} took over its time_allowance of {allowance:g} s')
+                self._orders.time_out(order,
+                                      f'{name} took over its time_allowance of {allowance:g} s')
 
-        yield from self._errands.follow(order, fill, 'COLLISION_AHEAD', watch)
+        yield from self._orders.follow(order, fill, 'COLLISION_AHEAD', watch)

@@ -8,11 +8,11 @@ from nav2_msgs import action, srv
 
 from hybrid_nav_ros.errors import HybridNavError
 from hybrid_nav_ros.navigator import Navigator
-from hybrid_nav_ros.node.frames import Frames
+from hybrid_nav_ros.node.frames import MAP, Frames
 from hybrid_nav_ros.node.goals import Goals
 from hybrid_nav_ros.node.interlocks import Interlock
 from hybrid_nav_ros.node.nav2.behaviours import Behaviours
-from hybrid_nav_ros.node.nav2.initial_pose import MAP, InitialPose
+from hybrid_nav_ros.node.nav2.initial_pose import InitialPose
 from hybrid_nav_ros.node.nav2.jobs import Job, Jobs
 from hybrid_nav_ros.node.nav2.lifecycle import MANAGER, Manager
 from hybrid_nav_ros.node.nav2.paths import Paths

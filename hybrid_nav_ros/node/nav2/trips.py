@@ -12,7 +12,7 @@ from hybrid_nav_ros.navigator import Navigator
 from hybrid_nav_ros.node.frames import Frames
 from hybrid_nav_ros.node.goals import Goals
 from hybrid_nav_ros.node.messages import fill_placement, fill_stamp
-from hybrid_nav_ros.node.nav2.errands import Errands
+from hybrid_nav_ros.node.nav2.action_orders import ActionOrders
 from hybrid_nav_ros.node.nav2.jobs import Job
 from hybrid_nav_ros.node.nav2.outcomes import AbortError, error_code
 from hybrid_nav_ros.node.orders import order_of, path_order
@@ -25,7 +25,7 @@ class Trips:
     def __init__(self, node: PacedNode, navigator: Navigator, goals: Goals, frames: Frames,
                  speed: Callable[[], float]) -> None:
         self._node, self._navigator, self._goals, self._frames = node, navigator, goals, frames
-        self._errands, self._speed = Errands(node, navigator, goals), speed
+        self._orders, self._speed = ActionOrders(node, navigator, goals), speed
 
     def navigate_to_pose(self, request: Any, _: Any) -> Job:
         yield from self._navigate([request.pose], 'navigate_to_pose')
@@ -38,8 +38,8 @@ class Trips:
             feedback.distance_to_goal = float(self._navigator.status.distance or 0)
             feedback.speed = abs(self._speed())
 
-        yield from self._errands.follow(
-            self._errands.submit(lambda: path_order(request.path, 'follow_path')), fill)
+        yield from self._orders.follow(
+            self._orders.submit(lambda: path_order(request.path, 'follow_path')), fill)
 
     def follow_waypoints(self, request: Any, result: Any) -> Job:
         """Stop at each pose. One that cannot be reached is noted and passed over, as in Nav2."""
@@ -54,9 +54,9 @@ class Trips:
                 feedback.current_waypoint = index
 
             try:
-                order = self._errands.submit(partial(
+                order = self._orders.submit(partial(
                     order_of, [pose], f'follow_waypoints, waypoint {index + 1}', with_heading=True))
-                yield from self._errands.follow(order, fill)
+                yield from self._orders.follow(order, fill)
             except HybridNavError as error:
                 if order and order.ending and order.ending.cause is not Cause.FINISHED:
                     raise
@@ -70,9 +70,9 @@ class Trips:
                     raise AbortError('cancelled, or replaced by a new goal') from None
 
     def _navigate(self, poses: Any, source: str) -> Job:
-        order = self._errands.submit(lambda: order_of(poses, source, with_heading=True))
+        order = self._orders.submit(lambda: order_of(poses, source, with_heading=True))
         clock = Stopwatch(self._node)
-        yield from self._errands.follow(order, lambda feedback: self._fill(feedback, clock.elapsed))
+        yield from self._orders.follow(order, lambda feedback: self._fill(feedback, clock.elapsed))
 
     def _fill(self, feedback: Any, elapsed: float) -> None:
         navigator, current = self._navigator, feedback.current_pose

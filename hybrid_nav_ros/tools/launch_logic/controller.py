@@ -66,7 +66,8 @@ class Controller:
     def takes_default_goal(self) -> bool:
         """Tell whether a goal in room or odom would overrule nothing that the user said."""
         return self.value('goal_frame') in ('odom', 'room') and not (
-            'goal' in self.settings or self.value('goal') or self.value('waypoints'))
+            'goal' in self.settings
+            or any(map(self.value, ('goal', 'waypoints', 'place', 'building'))))
 
     def send_to(self, **places: tuple[float, ...]) -> None:
         """Set the goal or the waypoints, in room unless the user's argument asks for odom."""

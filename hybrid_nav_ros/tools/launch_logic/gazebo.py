@@ -39,6 +39,8 @@ def plan_gazebo(given: Given, host: Host) -> Plan:
         places['waypoints'] = tuple(number for place in zip(route[::2], route[1::2])
                                     for number in in_room(place, spawn))
     if places:
+        if controller.value('building'):  # Its room need not begin at the spawn.
+            controller.settings.setdefault('goal_frame', 'start')
         controller.send_to(**places)
         notes += [f'{name} in {controller.value("goal_frame")}: {numbers}'
                   for name, numbers in places.items()]

@@ -15,7 +15,7 @@ from hybrid_nav_ros.plane import moved
 UNDER_WAY = 0.1, 0.5  # m and rad: a robot that has driven this far is not just twitching
 
 
-class Errands:
+class ActionOrders:
     def __init__(self, node: PacedNode, navigator: Navigator, goals: Goals) -> None:
         self._node, self._navigator, self._goals = node, navigator, goals
 

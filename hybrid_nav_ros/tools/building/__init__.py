@@ -1,0 +1,1 @@
+"""A stored building, for people and for other programs."""
