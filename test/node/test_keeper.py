@@ -54,3 +54,13 @@ def test_a_full_disk_is_reported_and_tried_again(keeper, tmp_path, monkeypatch):
     wait_for(keeper, number + 1)
     assert keeper.problem is None
     assert 'hall' not in Building.load(tmp_path).places
+
+
+def test_an_edit_of_the_places_is_taken_in_while_the_robot_stands(keeper, tmp_path):
+    file = tmp_path / 'places.yaml'
+    file.write_text(file.read_text('utf-8').replace('hall', 'lobby'), 'utf-8')
+    os.utime(file, (0, 0))  # The file system's clock may not have ticked since the save.
+    keeper.advance()
+    assert not keeper.has_tried(1)
+    wait_for(keeper, 1)
+    assert sorted(keeper.building.places) == ['door', 'küche', 'lobby']

@@ -2,10 +2,11 @@
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 
 from hybrid_nav_ros.errors import BuildingError
+from hybrid_nav_ros.memory.contents import Contents
 from hybrid_nav_ros.memory.folder import Folder
+from hybrid_nav_ros.memory.storage import PLACES, Receipt
 
 SAVE_PERIOD = 30.0  # s of real time: what a power cut may lose, weighed against an SD card's wear
 
@@ -23,11 +24,12 @@ class Keeper:
             raise
         self.problem: str | None = None  # with the last save
         self._writer = ThreadPoolExecutor(1, thread_name_prefix='keeper')
-        self._writing: Future[Any] | None = None
+        self._writing: Future[Receipt] | None = None
         self._begun = 0  # saves
         self._wanted = 0  # the number of a save that is to come without delay
         self._revision_written = self.building.revision  # or being written
         self._written_at = time.monotonic()
+        self._places_seen = self._places_version()  # as at the last save
 
     @property
     def summary(self) -> str:
@@ -49,7 +51,10 @@ class Keeper:
         if self._writing and self._writing.done():
             self._finish(self._writing)
         due = self._is_unsaved and time.monotonic() - self._written_at > SAVE_PERIOD
-        if self._writing is None and (due or self._wanted > self._begun):
+        if self._writing:
+            return
+        edited = self._places_version() != self._places_seen  # Saving takes the user's edits in.
+        if due or edited or self._wanted > self._begun:
             self._begin()
 
     def close(self) -> None:
@@ -65,13 +70,25 @@ class Keeper:
     def _is_unsaved(self) -> bool:
         return self.problem is not None or self.building.revision != self._revision_written
 
-    def _begin(self) -> Future[Any]:
+    def _begin(self) -> Future[Receipt]:
         self._begun += 1
         self._revision_written = self.building.revision
-        self._writing = self._writer.submit(self._folder.write, self.building.snapshot())
+        self._writing = self._writer.submit(self._write, self.building.snapshot())
         return self._writing
 
-    def _finish(self, writing: Future[Any]) -> None:
+    def _write(self, contents: Contents) -> Receipt:
+        try:
+            return self._folder.write(contents)
+        finally:
+            self._places_seen = self._places_version()
+
+    def _places_version(self) -> int | None:
+        try:
+            return (self._path / PLACES).stat().st_mtime_ns
+        except OSError:
+            return None
+
+    def _finish(self, writing: Future[Receipt]) -> None:
         try:
             self.building.note_saved(writing.result())
             self.problem = None
