@@ -102,8 +102,9 @@ def test_a_round_repeats_and_pauses_until_it_is_ended(start_rig):
     teach(rig, near=[0.0, 0.0], far=[0.7, 0.0])
 
     go = rig.cli('go', 'near', 'far', '--repeat', '--pause', '2')
-    rig.until(lambda: go.output.count('near: goal reached') == 2, 200)
+    rig.until(lambda: go.output.count('\nnear: goal reached') == 2, 200)
     assert 'pausing for 2 s' in go.output
+    assert 'to near: goal reached' not in go.output  # That would be the trip before.
     rig.until_state('driving')
     go.process.send_signal(signal.SIGINT)
     assert go.finish()[0] == 130

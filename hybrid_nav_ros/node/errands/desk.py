@@ -21,7 +21,6 @@ from hybrid_nav_ros.node.errands.protocol import (
     encode,
 )
 from hybrid_nav_ros.node.errands.rounds import Round
-from hybrid_nav_ros.node.goals import Goals
 from hybrid_nav_ros.plane import Pose, wrap
 
 MOST_TICKETS = 100  # that are remembered, besides that of a round under way
@@ -33,10 +32,9 @@ StartRound = Callable[[list[str], str, bool, float], Round]
 
 
 class Desk:
-    def __init__(self, node: Node, navigator: Navigator, goals: Goals, keeper: Keeper | None,
+    def __init__(self, node: Node, navigator: Navigator, keeper: Keeper | None,
                  start_round: StartRound) -> None:
         self._navigator = navigator
-        self._goals = goals
         self._keeper = keeper
         self._start_round = start_round
         self._answers: dict[str, Callable[[], Reply]] = {}  # by ticket, the oldest first
@@ -103,7 +101,7 @@ class Desk:
         if ending := round_.handle.ending:
             outcome = Outcome.DONE if ending.arrived else Outcome.FAILED
             return Reply(outcome, ending.status.reason, None, round_.stops, round_.last_stop)
-        status = self._goals.status
+        status = round_.status
         doing = round_.recess or status.reason
         return Reply(Outcome.UNDER_WAY, f'to {round_.place}: {doing}', status.distance,
                      round_.stops, round_.last_stop)

@@ -29,7 +29,7 @@ class Errands:
         self._keeper = keeper
         self._round: Round | None = None
         self._charging = Charging(node, navigator, goals, home)
-        self._desk = Desk(node, navigator, goals, keeper, self.start_round)
+        self._desk = Desk(node, navigator, keeper, self.start_round)
         self.parameters_changed(Parameters(), settings.parameters)
 
     @property

@@ -14,6 +14,7 @@ from hybrid_nav_ros.node.home import Home
 from hybrid_nav_ros.node.orders import Manoeuvre, Order
 from hybrid_nav_ros.node.pacing import PacedNode, Stopwatch
 
+SETTING_OUT = Status(State.WAITING, 'setting out')
 LEAST_PAUSE = 1.0  # s at each place of a repeated round, or two at one spot would flood the log
 
 
@@ -37,6 +38,7 @@ class Round:
         self.stops = 0  # places that it has reached or given up
         self.last_stop = ''  # how the last of those ended, in words for people
         self.recess: str | None = None  # why it begins no trip now
+        self.status = SETTING_OUT  # the node's, from the first step of this round on
         self._node = node
         self._navigator = navigator
         self._goals = goals
@@ -72,6 +74,11 @@ class Round:
     def advance(self, recess: str | None) -> None:
         """Go on after a step. During a `recess`, which gives its reason, no trip is begun."""
         self.recess = recess
+        self._advance(recess)
+        order_is_new = self._goals.busy and not self._goals.under_way
+        self.status = SETTING_OUT if order_is_new else self._goals.status
+
+    def _advance(self, recess: str | None) -> None:
         if self._goals.cancellations != self._cancellations:
             self.handle.end(Ending(self._goals.status, Cause.INTERRUPTED))
         elif self._leg:
