@@ -10,13 +10,13 @@
     heading_tolerance: 0.05  # rad
     use_goal_heading: false
 
-    building: ''
+    building: (none)
     # place: kitchen
     low_battery: 0.2
     charged_battery: 0.9
 
     controller: hybrid
-    law_file: ''
+    law_file: (none)
     gamma: 1.5  # 1/s
     active_range: 4.0  # m
     blend_width: 0.1  # m
@@ -74,4 +74,4 @@
     teleop_timeout: 3.0  # s
     room_frame: room
     nav2_calls: true
-    trace: ''
+    trace: (none)

@@ -11,6 +11,7 @@ from hybrid_nav_ros.settings import values
 from hybrid_nav_ros.settings.overruled import newly_overruled, overruled
 from hybrid_nav_ros.settings.parameter_files import ours
 from hybrid_nav_ros.settings.parameters import SPECS, Parameters, Spec
+from hybrid_nav_ros.settings.spec import UNSET
 
 
 class Settings:
@@ -42,7 +43,8 @@ class Settings:
         """Serve a request, and tell its sender too if another setting overrules the result."""
         old = self.parameters
         emptied = [each.name for each in parameter_list if each.name in SPECS
-                   and SPECS[each.name].names_file and getattr(old, each.name) and not each.value]
+                   and SPECS[each.name].names_file and getattr(old, each.name)
+                   and each.value in (None, '', UNSET)]
         result = self._set_atomically(parameter_list)
         sentences = newly_overruled(old, self.parameters)
         if result.successful:
@@ -78,7 +80,7 @@ class Settings:
 def _typed(name: str, value: Any) -> Parameter:
     if isinstance(value, tuple):
         return Parameter(name, Parameter.Type.DOUBLE_ARRAY, list(value))
-    return Parameter(name, value=value)
+    return Parameter(name, value=UNSET if value == '' else value)
 
 
 def _descriptor(spec: Spec) -> ParameterDescriptor:

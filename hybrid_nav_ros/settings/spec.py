@@ -6,6 +6,8 @@ from typing import Any
 from hybrid_nav_ros.settings import values
 
 MAX_WAYPOINTS = 1000  # more than anyone types, and quick to check at every change
+# An empty text, as ROS is shown it. Humble's `ros2 param load` crashes on a file that holds one.
+UNSET = '(none)'
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Spec:
         if self.limits:
             return values.number(name, value, *self.limits)
         if self.read:
-            return self.read(name, value)
+            return '' if isinstance(value, str) and value == UNSET else self.read(name, value)
         if isinstance(self.default, bool):
             return values.flag(name, value)
         if isinstance(self.default, tuple):

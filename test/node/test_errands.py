@@ -90,7 +90,8 @@ def test_names_are_listed_renamed_removed_and_hinted_at(start_rig):
     rig.until_state('driving')
     rig.until_state('arrived')
     assert abs(rig.pose.position) < 0.08
-    assert rig.call(GetParameters, 'get_parameters', names=['place']).values[0].string_value == ''
+    place, = rig.call(GetParameters, 'get_parameters', names=['place']).values
+    assert place.string_value == '(none)'
 
     for text in ('', '[]', '{"ticket": 1}', '[' * 100_000, 'x' * 300_000):
         assert send(rig, text)['outcome'] == 'refused'

@@ -292,7 +292,7 @@ def test_show_args_lists_the_parameters(ros2):
     assert "'max_linear_speed'" in launch.output
 
 
-def test_ros2_param_loads_each_shipped_file_and_takes_the_launch_spelling(ros2):
+def test_ros2_param_loads_each_shipped_file_and_takes_the_launch_spelling(ros2, tmp_path):
     def param(verb, *words):
         for seconds in ('0.5', '1', '2', '5', '10'):  # each try must discover the node afresh
             with ros2('param', verb, '--no-daemon', '--spin-time', seconds, '/tb4/hybrid_nav',
@@ -311,7 +311,10 @@ def test_ros2_param_loads_each_shipped_file_and_takes_the_launch_spelling(ros2):
         assert re.search('Set parameter successful: .* max_wheel_speed',
                          param('set', 'max_linear_speed', '0.46'))
         param('set', 'goal', '2,1')
-        dumped = yaml.safe_load(param('dump').partition('/tb4/hybrid_nav:')[2])['ros__parameters']
+        dump = ''.join(param('dump').partition('/tb4/hybrid_nav:')[1:])
+        dumped = yaml.safe_load(dump)['/tb4/hybrid_nav']['ros__parameters']
+        (tmp_path / 'dump.yaml').write_text(dump)
+        assert 'failed' not in param('load', str(tmp_path / 'dump.yaml'))
     assert (dumped['goal'], dumped['lidar_x']) == ([2, 1], 0.0039)
 
 
