@@ -65,7 +65,7 @@
     stall_timeout: 2.0  # s
     patience: 45.0  # s
     search_timeout: 600.0  # s
-    locate_distance: 8.0  # m
+    locate_distance: 10.0  # m
     locate_near_hazards: false
 
     undock: true

@@ -66,6 +66,8 @@ class Navigator:
         self._clock = OnwardClock()
         self.building = building or Building()  # With none given, it lasts only for this run.
         self.building.begin_run()
+        if building is None:
+            self.building.keyframes.keep_coordinates()
         self._senses = Senses(self.building, building is not None, true_discs)
         self._localiser = self._senses.localiser
         self._goal_frame = RoomFrame(self._localiser)  # of the journey's goals

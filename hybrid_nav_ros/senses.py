@@ -156,7 +156,7 @@ class Senses:
         self._has_marks = bool(self.cliffs or self.fixtures)
         self.store.drop(Source.CLIFF, Source.FIXTURE)
         for marks, source in ((self.cliffs, Source.CLIFF), (self.fixtures, Source.FIXTURE)):
-            self.store.mark(localiser.room_frame.place(marks.points(localiser.can_place)), source)
+            self.store.mark(localiser.graph_frame.place(marks.points(localiser.can_place)), source)
 
     def _forget_returns(self, *marks: Source) -> None:
         self.store.drop(Source.SCAN, Source.GLASS, *marks)

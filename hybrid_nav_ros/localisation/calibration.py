@@ -21,6 +21,7 @@ class Errors(NamedTuple):
 USUAL = np.array(Errors(0.03, 0.05, 0.03, 0.03, 0.03, 0.005))  # standard deviations, of real robots
 WANDER = np.diag(USUAL ** 2 * [1, 1, 1, 0, 0, 0]) / 1000  # per m: floors change the wheels' errors
 LEAST_SKID = np.array([0.01, 0.01])  # m per m, and rad per rad or m: what good wheels get wrong too
+USUAL_SKID = 0.015  # likewise, until some has been measured
 SKID_STEPS = 20  # matches over which the skid is averaged
 LEAST_ERROR = np.array([0.005, 0.005, 0.003, 0.0005])  # m, m, rad, 1/m: of any one match
 PLAUSIBLE = 3.0  # standard deviations by which any evidence may correct the wheels
@@ -28,6 +29,7 @@ SLIP_SURPRISE = 7.0  # standard deviations: a slip of any size is no rarer than 
 SLIP_DOUBT = 20.0  # times its square that a slip counts against the wheels, in variance
 WITNESS = 5.0  # features' worth, half a metre of wall that has stood: the size of a cart
 CREEP = 0.2  # m for each of the robot's, that one feature's worth may have crept unnoticed
+POSE_SHARE = 0.25  # of that, which is held against a correction of the pose alone
 TURNING_CREEP = 0.01  # m of travel that a step on the spot counts as, for that
 SLOWEST = 0.05  # m/s or rad/s: odometry that changes more slowly shows a gyro's drift, not wheels
 
@@ -47,7 +49,7 @@ class Weighed(NamedTuple):
 
     pose: Pose
     held: int  # of the three directions, how many the scan had a say in
-    matching: Floats  # the covariance of the scan's noise, in those directions
+    matching: Floats  # the spread of the scan's noise in those directions
     loose: Floats  # that of the wheels' errors in the others, which a later match may take out
     unheld: Floats  # the matrix that keeps those other directions of an (x, y, yaw)
     unseen: Floats  # (x, y, yaw): the part of the travel that the scan had no say in
@@ -62,7 +64,7 @@ class Calibration:
 
     def __init__(self, bias: float = 0.0) -> None:
         self.errors = Errors(bias=bias)
-        self.skid = 1.5 * LEAST_SKID
+        self.skid = np.full(2, USUAL_SKID)
         self._covariance = np.diag(USUAL ** 2)
 
     @property
@@ -109,8 +111,11 @@ class Calibration:
         trust = 1 / (1 + (WITNESS / witnesses) ** 2)
         rows = rows[credible]
         # What creeps passes for an error of travel. It can hardly mimic one of turning.
-        creep = (CREEP * (abs(step.motion.position) + TURNING_CREEP) / witnesses) ** 2
+        # Wheels that skid are poor witnesses themselves, so against them less evidence will do.
+        rate = CREEP * min(USUAL_SKID / self.skid.max(), 1)
+        creep = (rate * (abs(step.motion.position) + TURNING_CREEP) / witnesses) ** 2
         lesson = creep / trust  # A wrong lesson outlasts its cause, so it takes more witnesses.
+        creep *= POSE_SHARE ** 2
         if step.all_round and len(rows):
             rows = np.vstack([rows, [0, 0, 0, 1]])
             creep = np.append(creep, 0)
@@ -130,7 +135,7 @@ class Calibration:
         trusted = ((directions / SCALE).T * trust) @ (directions * SCALE)
         unheld, travel = np.eye(3) - held, effects[:3, 0]
         return Weighed(Pose(guess.x + float(x), guess.y + float(y), guess.yaw + float(yaw)),
-                       len(directions), held @ scan[:3, :3] @ held.T,
+                       len(directions), held @ np.array([fit.covariance, scan])[:, :3, :3] @ held.T,
                        unheld @ (wheels + slip / SLIP_DOUBT)[:3, :3] @ unheld.T,
                        unheld, unheld @ travel, (held - trusted) @ travel)
 

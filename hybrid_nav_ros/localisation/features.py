@@ -6,13 +6,16 @@ import numpy as np
 
 from hybrid_nav_ros.perception.grid import keys_of
 from hybrid_nav_ros.perception.segments import split
+from hybrid_nav_ros.perception.sight import range_noise
 from hybrid_nav_ros.perception.view import BIAS_RANGE, View
 from hybrid_nav_ros.plane import NO_POINTS, Floats, Indices, Mask, Points, Pose, steps_of
 
 SPACING = 0.1  # m along a surface between features
 CORNER = 0.035  # m off the chord between its neighbours: half as far as a square corner lies
+FEW_WALLS = 20  # features, which a few glints could outweigh
 GLINT_WIDTH = 0.12  # rad: glass answers within about 3° either way
-GLINT_DEPTH = 0.02  # m by which the ranges of a glint differ close by: the LiDAR's noise
+GLINT_DEPTH = 0.008  # m of standard deviation among the ranges of a glint, at most...
+GLINT_NOISE = 1.3  # ...besides so many times the LiDAR's own
 
 
 class Features(NamedTuple):
@@ -79,7 +82,11 @@ def find_features(view: View, still: Mask) -> Features:
     ranges = np.abs(points)
     in_front = (ranges[first - 1] > ranges) & (ranges.take(last + 1, mode='wrap') > ranges)
     post = ~long & in_front & (counts[runs] > 1)  # a wall seen edge on breaks into short runs too
-    kept = (long & flat & ~glints[runs]) | post
+    walls = long & flat
+    # Among real walls a glint does no harm, and what looks like one is mostly a door's frame.
+    if np.count_nonzero(walls & ~glints[runs]) < FEW_WALLS:
+        walls &= ~glints[runs]
+    kept = walls | post
 
     stretches = points / ranges * np.minimum(ranges, BIAS_RANGE) ** 2
     features = Features(view.origin + points + view.bias * stretches, np.where(long, normals, 0),
@@ -92,11 +99,11 @@ def _may_be_glints(points: Points, starts: Indices, counts: Indices) -> Mask:
 
     A glint keeps pace with the robot. The points are given from the LiDAR.
     """
-    first, middle, last = points[starts], points[starts + counts // 2], points[starts + counts - 1]
-    ranges = np.abs(middle)
-    narrow = np.abs(last - first) < GLINT_WIDTH * ranges
-    depth = np.maximum(np.abs(np.abs(first) - ranges), np.abs(np.abs(last) - ranges))
-    return narrow & (depth < GLINT_DEPTH + 0.003 * ranges)
+    ranges = np.abs(points)
+    means = np.add.reduceat(ranges, starts) / counts
+    variances = np.add.reduceat(ranges * ranges, starts) / counts - means * means
+    narrow = np.abs(points[starts + counts - 1] - points[starts]) < GLINT_WIDTH * means
+    return narrow & (variances < (GLINT_DEPTH + GLINT_NOISE * range_noise(means)) ** 2)
 
 
 def merge(parts: Sequence[Features], cell: float) -> Features:

@@ -60,7 +60,7 @@ class PlaceFrame(RoomFrame):
 
     @property
     def pose(self) -> Pose:
-        return self._localiser.room_frame.compose(self._anchor.pose)
+        return self._localiser.graph_frame.compose(self._anchor.in_graph)
 
     @property
     def fix(self) -> Fix:
@@ -89,10 +89,10 @@ class StartFrame(RoomFrame):
 
     @property
     def pose(self) -> Pose:
-        room = self._localiser.room_frame
         if self._anchor is None:
-            return room
-        return room.compose(self._true(self._anchor.pose)).compose(self._start.inverse())
+            return self._localiser.room_frame
+        start = self._localiser.graph_frame.compose(self._anchor.in_graph)
+        return self._true(start).compose(self._start.inverse())
 
     @property
     def fix(self) -> Fix:

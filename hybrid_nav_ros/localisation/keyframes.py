@@ -12,6 +12,7 @@ from hybrid_nav_ros.plane import ORIGIN, Floats, Mask, Points, Pose, to_points
 MAX_KEYFRAMES = 2000  # 4 km of new ground, in about 30 MB. Beyond that, new places are not kept
 MAX_TIMES = 20_000  # keyframes whose times are kept, 40 km: what is older moves with the oldest
 MOST_VIEWS = 10  # in one keyframe: a full turn on the spot
+MOST_KEPT = 0.3  # m by which old coordinates may differ from the graph: less than half a door
 NOTICEABLE = 0.04  # m by which a keyframe's surroundings must move before the store is told
 SURROUNDINGS = 3.0  # m from a keyframe at which most of what it saw lies
 
@@ -19,17 +20,21 @@ SURROUNDINGS = 3.0  # m from a keyframe at which most of what it saw lies
 class Anchor:
     """A pose that is fixed to a keyframe, so that it stays true when the graph is corrected."""
 
-    def __init__(self, graph: PoseGraph, node: int, offset: Pose) -> None:
+    def __init__(self, keyframes: 'Keyframes', node: int, offset: Pose) -> None:
         self.node = node
         self.offset = offset  # in the keyframe's frame; in the room frame until there is one
-        self._graph = graph
+        self._keyframes = keyframes
 
     @property
     def pose(self) -> Pose:
         """In the room frame."""
-        if not len(self._graph):
-            return self.offset
-        return self._graph.pose(self.node).compose(self.offset)
+        return self._keyframes.room_pose(self.node).compose(self.offset)
+
+    @property
+    def in_graph(self) -> Pose:
+        """In the frame that the graph is solved in."""
+        graph = self._keyframes.graph
+        return graph.pose(self.node).compose(self.offset) if len(graph) else self.offset
 
     def is_among(self, nodes: Mask) -> bool:
         return not len(nodes) or bool(nodes[self.node])
@@ -69,6 +74,7 @@ class Keyframes:
         self.bias = frozen.bias  # 1/m, of the ranges of the LiDAR that saw them
         self.inherited = len(self.scenes)  # those before this one are from earlier runs
         self.views: list[Scene] = []  # of the newest, in its frame
+        self._stated: Floats | None = None  # in the room, if that is not where the graph says
         self._changes = 0  # to the scenes
         self._packed = True  # whether the newest scene holds all of the `views`
         self._anchors: WeakSet[Anchor] = WeakSet()
@@ -84,6 +90,36 @@ class Keyframes:
     @property
     def revision(self) -> int:
         return self._changes + self.graph.revision
+
+    def keep_coordinates(self) -> None:
+        """Let each keyframe keep the place in the room that it first had, when a loop moves it.
+
+        With no building, coordinates that someone noted on a first visit are all that they have.
+        The room frame then follows the graph only near the robot.
+        """
+        self._stated = self.graph.poses.copy()
+
+    def room_pose(self, node: int) -> Pose:
+        if not len(self):
+            return ORIGIN
+        return Pose(*(self.graph.poses if self._stated is None else self._stated)[node].tolist())
+
+    def restate(self, first: int = 0, partner: int | None = None) -> None:
+        """Give the keyframes from `first` on the coordinates of a `partner`, or else the graph's.
+
+        Old coordinates give way beyond `MOST_KEPT`, since a loop's ends differ by that much.
+        """
+        if self._stated is None:
+            return
+        graph, shift = self.graph, ORIGIN
+        if partner is not None:
+            shift = self.room_pose(partner).compose(graph.pose(partner).inverse())
+        places = shift.place(to_points(graph.poses[first:]))
+        self._stated[first:] = np.column_stack([places.real, places.imag,
+                                                graph.poses[first:, 2] + shift.yaw])
+        differences = self._stated - graph.poses
+        shares = MOST_KEPT / np.maximum(np.abs(to_points(differences)), MOST_KEPT)
+        self._stated = graph.poses + shares[:, None] * differences
 
     def in_room(self) -> Mask:
         """Mark those that are joined to the first. Where the others lie is only a guess."""
@@ -109,21 +145,26 @@ class Keyframes:
             if frozen.scenes and kept[anchor.node]:
                 anchor.node = int(numbers[anchor.node])
             else:
-                anchor.offset = anchor.pose
+                anchor.offset = anchor.in_graph
                 anchor.node = 0
         self.graph.replace(frozen.poses, frozen.edges)
         self.scenes = list(frozen.scenes)
         self.reviewed = frozen.reviewed
         self.inherited = len(self.scenes)
         self.views = []
+        self._stated = None
         self._times = self._times[:0]
         self._nodes = self._nodes[:0]
         self._places = self._facings = np.ones(len(self), complex)
 
     def add(self, pose: Pose, local: Pose, time: float) -> int:
-        """Begin a keyframe at a pose in the room frame, which is `local` in the local frame."""
+        """Begin a keyframe at a pose in the graph, which is `local` in the local frame."""
         self.pack()
         self.views = []
+        if self._stated is not None:
+            newest = self.graph.pose(len(self) - 1) if len(self) else ORIGIN
+            shift = self.room_pose(len(self) - 1).compose(newest.inverse())
+            self._stated = np.vstack([self._stated, shift.compose(pose)])
         node = self.graph.add_node(pose)
         self.scenes.append(EMPTY)
         if node == 0:
@@ -162,8 +203,7 @@ class Keyframes:
 
     def anchor(self, node: int, pose: Pose) -> Anchor:
         """Fix a pose in the room frame to a keyframe."""
-        base = self.graph.pose(node) if len(self) else ORIGIN
-        anchor = Anchor(self.graph, node, base.inverse().compose(pose))
+        anchor = Anchor(self, node, self.room_pose(node).inverse().compose(pose))
         self._anchors.add(anchor)
         return anchor
 
@@ -191,6 +231,8 @@ class Keyframes:
         """Drop a keyframe, and leave its edges and anchors to a neighbour in the graph."""
         offset = self.graph.contract(node, into)
         del self.scenes[node]
+        if self._stated is not None:
+            self._stated = np.delete(self._stated, node, axis=0)
         if node < self.inherited:
             self.inherited -= 1
         self._places = np.delete(self._places, node)

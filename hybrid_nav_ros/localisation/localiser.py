@@ -15,7 +15,7 @@ from hybrid_nav_ros.localisation.scan_odometry import PUSH, Doubt, Match, ScanOd
 from hybrid_nav_ros.localisation.scene import Scene
 from hybrid_nav_ros.perception.surroundings import Drift
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import ORIGIN, Mask, Points, Pose, moved, wrap
+from hybrid_nav_ros.plane import ORIGIN, Mask, Points, Pose, moved, to_points, wrap
 from hybrid_nav_ros.sliced import Sliced
 
 APART = 2.0  # m between keyframes
@@ -23,6 +23,8 @@ WORK_PER_TICK = 3000  # µs
 WORK_WHILE_LOST = 8000  # µs a tick: the robot is waiting for the answer
 EAGER = 8  # keyframes for which a lost robot searches at every view, and then at every keyframe
 SIGMAS = 2.0  # standard deviations in the `uncertainty`
+LEARNING_WAY = 5.0  # m over which a range bias is learnt
+UNLEARNT = 1.0  # m: meanwhile the way is misread by this times the bias, as a share
 SETTLING = 8.0  # m over which the room turns about the start, to undo an error of bearing
 REMOUNTED = (0.1, 0.1)  # m and rad: scans taken under a mount that was further off are useless
 HINTED = (1.5, 0.8)  # m and rad by which a pose that someone clicks on a map may be off
@@ -47,7 +49,8 @@ class Localiser:
 
     def __init__(self, keyframes: Keyframes) -> None:
         self.odometry_frame = ORIGIN  # in the local frame
-        self.room_frame = ORIGIN  # likewise
+        self.graph_frame = ORIGIN  # likewise, of the frame that the graph is solved in
+        self.room_frame = ORIGIN  # likewise. It is the same, but for `Keyframes.keep_coordinates`
         self.started = False  # by the first pose of the odometry
         self.matching = True  # whether the scans correct the wheels, or only check them
         self.revision = 0  # counts the changes to where the anchors lie in the local frame
@@ -139,15 +142,15 @@ class Localiser:
         That place, like those that were `tried`, is in the local frame.
         """
         keyframes, suspected = self._keyframes, self._loops.suspected
-        guessed = self.room_frame.inverse().place(np.array(tried, complex))
+        guessed = self.graph_frame.inverse().place(np.array(tried, complex))
         if suspected:
-            robot = self.room_frame.inverse().place(self._odometry.pose.position)
+            robot = self.graph_frame.inverse().place(self._odometry.pose.position)
             place = lookouts.towards(keyframes, suspected.place(robot), goal,
                                      suspected.place(guessed))
             if place is not None:
-                return complex(self.room_frame.compose(suspected.inverse()).place(place))
+                return complex(self.graph_frame.compose(suspected.inverse()).place(place))
         place = lookouts.into_the_open(keyframes, self._surest_paths().joined, guessed)
-        return None if place is None else complex(self.room_frame.place(place))
+        return None if place is None else complex(self.graph_frame.place(place))
 
     # News
 
@@ -167,7 +170,7 @@ class Localiser:
         if not self.started:
             self._early_hint = pose
             return
-        guess = self.room_frame.inverse().compose(local or self._odometry.pose)
+        guess = self.graph_frame.inverse().compose(local or self._odometry.pose)
         if self.is_in_room:
             agrees = (abs(guess.position - pose.position) < HINTED[0]
                       and abs(wrap(guess.yaw - pose.yaw)) < HINTED[1])
@@ -235,7 +238,7 @@ class Localiser:
             return None
         self._job = None
         self._follow_graph()
-        return self._keyframes.correction(self.room_frame)
+        return self._keyframes.correction(self.graph_frame)
 
     # Keyframes
 
@@ -256,10 +259,15 @@ class Localiser:
         """Return the least for any of these keyframes."""
         paths, odometry = self._surest_paths(), self._odometry
         spreads = paths.spreads[nodes][paths.joined[nodes], LIKELY]
-        lever = (odometry.pose.position - self._base.position) / self.room_frame.facing
+        lever = (odometry.pose.position - self._base.position) / self.graph_frame.facing
         covariances = (transported(spreads, lever)
-                       + transported(odometry.spread[LIKELY], turn=-self.room_frame.yaw))
-        return SIGMAS * float(deviation(covariances).min(initial=math.inf)) + self._uncorrected
+                       + transported(odometry.spread[LIKELY], turn=-self.graph_frame.yaw))
+        # A range bias stretches the way until it has been learnt, which takes a few metres.
+        here = self.graph_frame.inverse().place(odometry.pose.position)
+        ways = np.abs(to_points(self._keyframes.graph.poses[nodes][paths.joined[nodes]]) - here)
+        stretches = UNLEARNT * self.errors.bias * np.minimum(ways, LEARNING_WAY)
+        deviations = np.hypot(deviation(covariances), stretches)
+        return SIGMAS * float(deviations.min(initial=math.inf)) + self._uncorrected
 
     def _next_job(self) -> Sliced[None] | None:
         if self._unsearched:
@@ -279,8 +287,13 @@ class Localiser:
                 self._follow_graph()
             yield work
 
+    def _place_frames(self) -> None:
+        keyframes = self._keyframes
+        self.graph_frame = self._base.compose(keyframes.graph.pose(self._newest).inverse())
+        self.room_frame = self._base.compose(keyframes.room_pose(self._newest).inverse())
+
     def _follow_graph(self) -> None:
-        self.room_frame = self._base.compose(self._keyframes.graph.pose(self._newest).inverse())
+        self._place_frames()
         self._paths = None
         self._uncertainties.clear()
         self.revision += 1
@@ -299,7 +312,7 @@ class Localiser:
 
     def _add_keyframe(self, pose: Pose, time: float, joined_on: bool) -> None:
         spread = transported(self._odometry.take_spread(), turn=-self._base.yaw)
-        node = self._keyframes.add(self.room_frame.inverse().compose(pose), pose, time)
+        node = self._keyframes.add(self.graph_frame.inverse().compose(pose), pose, time)
         if joined_on:
             step = self._base.inverse().compose(pose)
             self._keyframes.graph.add_edge(node - 1, node, step, spread)
@@ -329,7 +342,8 @@ class Localiser:
         turned = start._replace(yaw=start.yaw - (proved - self._straightened))
         self._straightened = proved
         graph.move(slice(None), turned.compose(start.inverse()))
-        self.room_frame = self._base.compose(graph.pose(self._newest).inverse())
+        self._keyframes.restate()
+        self._place_frames()
 
     def _remount(self, last: View, view: View) -> None:
         """Go on under another mount, keeping whatever the old one did not spoil."""
@@ -346,10 +360,11 @@ class Localiser:
         # No scan so far can be trusted, so the wheels alone say where the robot is in the room.
         self._job = None
         pose = self._wheels_frame.compose(view.body)
-        self.room_frame = self._odometry.pose.compose(pose.inverse())
+        self.graph_frame = self._odometry.pose.compose(pose.inverse())
         self._add_keyframe(self._odometry.pose, view.time, joined_on=False)
         graph = self._keyframes.graph
         graph.add_edge(0, self._newest, graph.pose(0).inverse().compose(pose), NO_SPREAD)
+        self._keyframes.restate()
         self._follow_graph()
         self._loops.begin_chain(self._newest)
 

@@ -1,4 +1,5 @@
 """Closing loops: when to believe a recognised place, and when to take that back."""
+import math
 from collections.abc import Generator
 from dataclasses import dataclass
 
@@ -8,7 +9,10 @@ from hybrid_nav_ros.localisation.covariance import transported
 from hybrid_nav_ros.localisation.graph import Paths
 from hybrid_nav_ros.localisation.keyframes import Keyframes
 from hybrid_nav_ros.localisation.recognition import (
+    CERTAIN,
+    CREDIBLE,
     FAR_QUERY,
+    WORTH_NOTING,
     Closure,
     candidates_for,
     check_place,
@@ -19,7 +23,8 @@ from hybrid_nav_ros.localisation.search import Window, is_same
 from hybrid_nav_ros.plane import Mask, Pose, wrap
 
 PROBATION = 6  # keyframes, 12 m, for which a closure that moved the robot far can be taken back
-SECOND_OPINION = 3  # keyframes within which an uncertain closure must be found again
+ALL_ROUND = 0.6  # of the directions, in which a view must have a return to be more than a glimpse
+SECOND_OPINION = 1.0, 8.0  # m further on, from which an uncertain closure must be found again
 
 
 @dataclass
@@ -44,8 +49,9 @@ class Loops:
         self._keyframes = keyframes
         self._graph = keyframes.graph
         self._closures = int(self._graph.edges['closure'].max(initial=0))  # counts them
+        self._partner: int | None = None  # of the closure that is being made
         self._probation: Probation | None = None
-        self._proposed: tuple[int, Pose] | None = None  # a keyframe, and the move that it asked for
+        self._proposed: tuple[complex, Pose] | None = None  # a viewpoint, and the move it asked for
         self._hint: Window | None = None  # its guess is a move
 
     @property
@@ -74,6 +80,7 @@ class Loops:
         if not paths.joined[0]:
             far = self._keyframes.in_room()
         yield 500 + 3 * len(self._graph)
+        self._partner = None
         changed = False
         if (far & older).any():
             changed = yield from self._search(trail, far & older, paths, bias)
@@ -81,6 +88,9 @@ class Loops:
             changed = yield from self._check(trail, near & older, paths, bias)
         if changed:
             yield from self._graph.optimise()
+            if self._partner is not None:
+                newly_found = self._probation and self._probation.joined_a_chain
+                self._keyframes.restate(self.first if newly_found else node, self._partner)
         if self._probation:
             self._probation.left -= 1
             if not self._probation.left:
@@ -90,11 +100,8 @@ class Loops:
         """Review one keyframe. If it goes, those after it are renumbered in the last slice."""
         node = self._keyframes.reviewed
         yield from review(self._keyframes, all_round)
-        if self._keyframes.reviewed == node:
-            if self.first > node:
-                self.first -= 1
-            if self._proposed:
-                self._proposed = self._proposed[0] - 1, self._proposed[1]
+        if self._keyframes.reviewed == node and self.first > node:
+            self.first -= 1
 
     def _search(self, trail: list[int], among: Mask, paths: Paths,
                 bias: float) -> Generator[int, None, bool]:
@@ -103,13 +110,15 @@ class Loops:
         hint = self._hint and self._hint._replace(guess=self._hint.guess.compose(guess))
         found = yield from find_place(self._keyframes, trail, among, paths, bias, hint)
         self.suspected = found.best and found.best.compose(guess.inverse())
-        closure = found.closure
-        if closure is None:
+        if found.best is None or found.lead < WORTH_NOTING:
             return False
-        move = closure.pose.compose(guess.inverse())
-        far_off = not paths.joined[closure.partner] or not is_same(closure.pose, guess)
-        if far_off and not closure.certain and not self._is_seconded(node, closure.pose):
-            self._proposed = node, move
+        closure = found.closure
+        far_off = not (closure and paths.joined[closure.partner] and is_same(closure.pose, guess))
+        seconded = self._note(node, found.best)
+        # Half a view from one spot fits a twin as well as the true place, if that was never seen.
+        glimpse = len(trail) == 1 and not (found.hinted or self._has_looked_round())
+        needed = CREDIBLE if seconded or not far_off else math.inf if glimpse else CERTAIN
+        if closure is None or found.lead < needed:
             return False
         self.suspected = self._proposed = self._hint = None
         if not paths.joined[closure.partner]:
@@ -121,13 +130,22 @@ class Loops:
             self._probation = Probation(self._closures)
         return True
 
-    def _is_seconded(self, node: int, pose: Pose) -> bool:
-        """Tell whether a recent keyframe asked for the same correction."""
-        if self._proposed is None:
-            return False
-        proposer, move = self._proposed
-        return (0 < node - proposer <= SECOND_OPINION
-                and is_same(move.compose(self._graph.pose(node)), pose))
+    def _has_looked_round(self) -> bool:
+        """Tell whether the newest keyframe has more than one view, or one of most directions."""
+        views = self._keyframes.views
+        return len(views) > 1 or any((view.floor.depths > 0).mean() > ALL_ROUND for view in views)
+
+    def _note(self, node: int, pose: Pose) -> bool:
+        """Take a pose for a keyframe, and tell whether the same move was asked from elsewhere."""
+        guess, origins = self._graph.pose(node), self._keyframes.scenes[node].floor.origins
+        viewpoint = guess.place(complex(origins[-1]) if len(origins) else 0j)
+        if self._proposed:
+            earlier, move = self._proposed
+            apart = abs(viewpoint - earlier)
+            if apart < SECOND_OPINION[1] and is_same(move.compose(guess), pose):
+                return apart > SECOND_OPINION[0]
+        self._proposed = viewpoint, pose.compose(guess.inverse())
+        return False
 
     def _check(self, trail: list[int], near: Mask, paths: Paths,
                bias: float) -> Generator[int, None, bool]:
@@ -155,7 +173,8 @@ class Loops:
         among = self._keyframes.in_room() & (np.arange(count) < self.first)
         found = yield from find_place(self._keyframes, trail, among, unjoined, bias)
         closure = found.closure
-        if not (closure and self._probation) or is_same(closure.pose, self._graph.pose(node)):
+        if (not (closure and self._probation) or found.lead < CREDIBLE
+                or is_same(closure.pose, self._graph.pose(node))):
             return False
         self._graph.take_back(self._probation.number)
         self._probation = None
@@ -172,6 +191,7 @@ class Loops:
 
     def _add(self, node: int, closure: Closure) -> None:
         self._closures += 1
+        self._partner = closure.partner
         old = self._graph.pose(closure.partner)
         self._graph.add_edge(closure.partner, node, old.inverse().compose(closure.pose),
                              transported(closure.spread, turn=-old.yaw),

@@ -16,6 +16,7 @@ STEP = 0.1  # m between checks, or twice as many rad
 EAGER_CHECKS = 20  # after so many with no verdict, a check waits for a match that is due anyway
 LEAST_FEATURES = 15  # fewer show no motion
 GOOD_SHARE = 0.6  # of the features must fit, or the scan shows mostly things that move
+SURE_SHARE = 0.85  # with so many fitting, no other guess need be tried
 AMPLE = 15.0  # features' worth that must hold a direction: more than a cart's end or a crowd's legs
 NOISE = 0.004  # m, of a step as the scans show it
 MOST_COST = 12.0  # squared standard deviations that one step can count against a mount
@@ -103,8 +104,12 @@ def _seen_step(reference: Reference, features: Features, step: Pose) -> Fit:
     guesses = [step, Pose(0.0, 0.0, step.yaw)]
     if abs(step.yaw) > STEP / LEVER:
         guesses.append(Pose(0.0, 0.0, -step.yaw))
-    return max((reference.align(features, guess, 0.0) for guess in guesses),
-               key=lambda fit: fit.share)
+    fits = []
+    for guess in guesses:
+        fits.append(reference.align(features, guess, 0.0))
+        if fits[-1].share > SURE_SHARE:
+            break
+    return max(fits, key=lambda fit: fit.share)
 
 
 def _costs(step: Pose, fit: Fit, mount: Pose) -> Floats:

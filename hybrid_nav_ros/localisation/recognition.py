@@ -25,23 +25,18 @@ HEADINGS = 480  # that one search tries, over all of its areas
 LEAST_HEADINGS = 16  # in each area: the four ways that a building's walls can lie, and some more
 PROPOSALS = 6  # that each area may put forward
 VERIFIED = 36  # of those, the ones with the most votes
-CLASH = 2.0  # m of agreeing wall that a metre on free floor cancels
-AS_GOOD = 0.85  # of the best score, that a place needs if it is where a hint says
-DOUBTFUL = 2.5  # m of wall on free floor, which is more than a few people make
 LEAST_LENGTH = 6.0  # m of wall that must agree for a pose to be refined
-
-
-class Standard(NamedTuple):
-    """What a candidate must show."""
-
-    score: float  # m, at least
-    clashes: float  # as a share of the wall that agrees, at most
-    support: float  # features' worth in the weakest direction, at least
-    rival: float  # the best other place's score as a share of its own, at most
-
-
-CREDIBLE = Standard(10.0, 0.4, 3.0, 0.7)  # enough if a later keyframe says the same
-CERTAIN = Standard(18.0, 0.2, 8.0, 0.65)
+DOUBTFUL = 2.5  # m of wall on free floor, which is more than a few people make
+# All of these are natural logarithms of odds, as in `Candidate.odds`.
+UNKNOWN_PLACE = -3.0  # that the robot is somewhere that no keyframe shows
+CONTRADICTED = -6.0  # below this, a pose that was believed is wrong
+TWINS = 3.0  # between two places that are alike, but for how much of each was seen
+HINTED = 8.0  # for the one of such twins that a hint names
+OFF_THE_FLOOR = -2.0  # for a place that no old view showed free
+# The lead over all other places together that is needed...
+WORTH_NOTING = 1.5  # ...for a later keyframe to be able to second it
+CREDIBLE = 3.0  # ...to second an earlier one
+CERTAIN = 4.0  # ...to be believed by itself
 
 
 class Area(NamedTuple):
@@ -66,30 +61,41 @@ class Candidate(NamedTuple):
     fit: Fit
     area: list[int]
     length: float  # m of wall that agree
-    clashes: float  # m of wall, of either scene, on the other's free floor
+    appeared: float  # m of the new scene's wall on the old one's free floor
+    vanished: float  # m of the old scene's wall on the new one's free floor
+    on_floor: bool = True  # whether the pose itself is on the old one's
 
     @property
-    def score(self) -> float:
-        return self.length - CLASH * self.clashes
+    def clashes(self) -> float:
+        return self.appeared + self.vanished
 
-    def meets(self, standard: Standard, rival: float) -> bool:
-        """Tell whether this candidate is good enough, against the score of the best other place."""
-        return (self.score >= standard.score and self.clashes <= standard.clashes * self.length
-                and self.fit.support >= standard.support and rival <= standard.rival * self.score)
+    @property
+    def odds(self) -> float:
+        """The log odds that this is the true pose, by a logistic regression on real wakings.
+
+        Bare walls agree anywhere, so the support in the weakest direction counts as much as their
+        length. A true place has few clashes, and furniture that was only brought or only taken
+        away makes them on one side.
+        """
+        both_sides = min(self.appeared, self.vanished)
+        return (-7 + 2.6 * math.log1p(self.length) + 2.6 * math.log1p(self.fit.support)
+                - 2.75 * math.log1p(self.clashes) - 2 * math.log1p(both_sides)
+                + (0 if self.on_floor else OFF_THE_FLOOR))
 
 
 class Closure(NamedTuple):
     partner: int  # the old keyframe
     pose: Pose  # of the new one, in the room frame
     spread: Floats  # of that pose, in the room's axes
-    certain: bool
 
 
 class Recognition(NamedTuple):
-    closure: Closure | None = None
+    closure: Closure | None = None  # at the best place, if the scenes fix the pose there
+    best: Pose | None = None  # that place, even if they do not
+    lead: float = -math.inf  # its log odds against all other places together
+    hinted: bool = False  # it is where the hint says
     contradicted: bool = False  # the old scenes say that the keyframe is elsewhere
     doubtful: bool = False  # they say so in part, which moved furniture would explain too
-    best: Pose | None = None  # the likeliest pose, even if it is not believed
 
 
 def check_place(keyframes: Keyframes, trail: list[int], near: Mask, paths: Paths,
@@ -109,12 +115,10 @@ def check_place(keyframes: Keyframes, trail: list[int], near: Mask, paths: Paths
     found = _verify(query, area, guess, bias)
     yield 1000
     doubtful = found.clashes > DOUBTFUL
-    if found.clashes > CREDIBLE.clashes * found.length:
-        return Recognition(contradicted=doubtful and found.clashes > found.length / 1.5,
-                           doubtful=doubtful)
-    if found.length < LEAST_LENGTH or not _is_possible(found, guess, keyframes, paths):
-        return Recognition(doubtful=doubtful)
-    return Recognition(_closure(found, keyframes, paths, certain=True), doubtful=doubtful)
+    if (found.odds < UNKNOWN_PLACE or found.length < LEAST_LENGTH
+            or not _is_possible(found, guess, keyframes, paths)):
+        return Recognition(contradicted=doubtful and found.odds < CONTRADICTED, doubtful=doubtful)
+    return Recognition(_closure(found, keyframes, paths), doubtful=doubtful)
 
 
 def find_place(keyframes: Keyframes, trail: list[int], among: Mask, paths: Paths, bias: float,
@@ -213,10 +217,11 @@ def _verify(query: Scene, area: Area, start: Pose, bias: float) -> Candidate:
     old = area.scene
     fit = area.reference.align(query.features, start, bias)
     placed, count = query.seen_from(fit.pose), len(query.features.points)
-    clashes = (QUERY_CELL * placed.seen_through_by(old, fit.pose.position, bias)
-               + CELL * old.seen_through_by(placed, fit.pose.position, bias))
-    length = QUERY_CELL * count * fit.share
-    return Candidate(fit, area.nodes, length, clashes)
+    position = fit.pose.position
+    return Candidate(fit, area.nodes, QUERY_CELL * count * fit.share,
+                     QUERY_CELL * placed.seen_through_by(old, position, bias),
+                     CELL * old.seen_through_by(placed, position, bias),
+                     bool((old.floor.beyond(np.array([position])) > 0).any()))
 
 
 def _partner(found: Candidate, keyframes: Keyframes) -> int:
@@ -236,29 +241,33 @@ def _is_possible(found: Candidate, guess: Pose, keyframes: Keyframes, paths: Pat
 
 def _decide(candidates: list[Candidate], keyframes: Keyframes, paths: Paths,
             hint: Window | None) -> Recognition:
-    """Take the best candidate, if it is good and no other place comes near it."""
-    best = max(candidates, key=lambda each: each.score, default=None)
-    if best is None:
+    """Weigh the best candidate against all the other places, each by its best candidate."""
+    least = max((each.odds for each in candidates), default=0) - TWINS
+
+    def is_hinted(candidate: Candidate) -> bool:
+        return hint is not None and hint.holds(candidate.fit.pose) and candidate.odds > least
+
+    def odds(candidate: Candidate) -> float:
+        return candidate.odds + (HINTED if is_hinted(candidate) else 0)
+
+    places: list[Candidate] = []
+    for candidate in sorted(candidates, key=odds, reverse=True):
+        if not any(is_same(candidate.fit.pose, other.fit.pose) for other in places):
+            places.append(candidate)
+    if not places or places[0].odds < UNKNOWN_PLACE:
         return Recognition()
-    hinted = [each for each in candidates if hint and hint.holds(each.fit.pose)]
-    if hinted and max(each.score for each in hinted) >= AS_GOOD * best.score:
-        candidates = hinted
-        best = max(hinted, key=lambda each: each.score)
-    else:
-        hinted = []
-    rival = max([each.score for each in candidates if not is_same(each.fit.pose, best.fit.pose)],
-                default=0)
-    if not best.meets(CREDIBLE, rival):
-        return Recognition(best=best.fit.pose if best.score >= LEAST_LENGTH else None)
-    certain = bool(hinted) or best.meets(CERTAIN, rival)
-    return Recognition(_closure(best, keyframes, paths, certain), best=best.fit.pose)
+    best, *rivals = places
+    lead = odds(best) - float(np.logaddexp.reduce([UNKNOWN_PLACE, *map(odds, rivals)]))
+    fixed = best.fit.support > 0 and best.length >= LEAST_LENGTH
+    return Recognition(_closure(best, keyframes, paths) if fixed else None, best.fit.pose, lead,
+                       is_hinted(best))
 
 
-def _closure(found: Candidate, keyframes: Keyframes, paths: Paths, certain: bool) -> Closure:
+def _closure(found: Candidate, keyframes: Keyframes, paths: Paths) -> Closure:
     """In a direction that the scenes do not hold, the closure is only as sure as the guess was."""
     partner, fit = _partner(found, keyframes), found.fit
     held = (fit.directions / SCALE).T @ (fit.directions * SCALE)
     unheld = np.eye(3) - held
     spread = (held @ fit.covariance[:3, :3] @ held.T + NOISE
               + 2 * unheld @ paths.spreads[partner] @ unheld.T)
-    return Closure(partner, fit.pose, spread, certain)
+    return Closure(partner, fit.pose, spread)

@@ -9,7 +9,7 @@ import numpy as np
 
 from hybrid_nav_ros.localisation.alignment import GATE, KERNEL, LEAST_PAIRS, LEVER, Fit, Reference
 from hybrid_nav_ros.localisation.calibration import Calibration, Step, Weighed
-from hybrid_nav_ros.localisation.covariance import NO_SPREAD, deviation, transported
+from hybrid_nav_ros.localisation.covariance import NO_SPREAD, POSSIBLE, deviation, transported
 from hybrid_nav_ros.localisation.features import Features, find_features, merge
 from hybrid_nav_ros.localisation.free_floor import free_floor
 from hybrid_nav_ros.localisation.mount import MountCheck
@@ -24,6 +24,8 @@ ALLOWED_ERROR = 0.01  # m, or rad, that the wheels may skid between matches
 SLOPPY = 0.1  # m or rad per m of skid: five times a TurtleBot's
 LONGEST_GAP = 1.5  # s between matches, even if the wheels stand: the robot may be pushed
 APART = 0.6  # m between the views that are kept, or rad, since a LiDAR may not see all round
+QUICK_TURN = 0.3  # rad/s, above which a view's reach is cut to under 8 m
+AMPLE = 60  # features among the recent views, with which such a view can be done without
 RECENT = 20  # kept views that a scan is matched against: 12 m of travel
 GOOD_SHARE = 0.5  # of the features: with fewer fitting, a view is mostly of somewhere new
 POOR = 0.8  # of the usual share of features that fit: below it, the wheels may have lied
@@ -36,7 +38,8 @@ CONTRADICTED = 0.15  # share of the features, on both sides, that lie on the oth
 FEW_CLASHES = 5  # features that have gone, if someone has walked off
 PATIENCE = 3  # views in a row that nothing explains, after which the robot is lost
 BASELINE = 2.0  # m of travel over which the error of a match is made once, not again at each
-WALK = np.diag([0.004, 0.004, 0.0005]) ** 2  # per m: what is left in the best of places
+# Per m, likely and at the most: what is left in the best of places.
+WALK = np.array([np.diag([0.004, 0.004, 0.0002]), np.diag([0.004, 0.004, 0.0005])]) ** 2
 SLIP = 0.15  # m per m by which wheels may slip, where no scan would show it
 UNLUCKY = 2.0  # times the likely error that is still possible
 
@@ -228,6 +231,7 @@ class ScanOdometry:
         """Tell whether a view, even where it fits best, cannot be of the place last seen.
 
         People who gather round stand on free floor too, but only a move opens up the walls.
+        If the fit is far from the wheels as well, either sign will do.
         """
         if self.doubt is Doubt.CARRIED:
             return not (fit.support and fit.share > POOR * self._usual_share
@@ -239,7 +243,8 @@ class ScanOdometry:
         barely_fits = fit.share < self._usual_share / 2 or not is_same(guess, fit.pose)
         if self.doubt is not Doubt.NONE and barely_fits:
             return True
-        clashes = min(self._clashes(view, features, fit))
+        both = self._clashes(view, features, fit)
+        clashes = min(both) if abs(fit.pose.position - guess.position) < GATE else max(both)
         return clashes > max(CONTRADICTED * len(features.points), LEAST_FEATURES)
 
     def _clashes(self, view: View, features: Features, fit: Fit) -> tuple[int, int]:
@@ -266,11 +271,13 @@ class ScanOdometry:
         """Move to the new pose, and add the errors of the step that led there."""
         motion = abs(step.motion.position) + abs(step.motion.yaw) / LEVER
         scale = self.calibration.deviations.distance ** 2
-        likely = (weighed.matching * min(motion / BASELINE, 1) + WALK * motion
-                  + scale * self._unsure.add(weighed.unsure, motion))
+        # The possible error allows for real walls, which are rougher than their fit supposes.
+        added = (weighed.matching * min(motion / BASELINE, 1) + WALK * motion
+                 + scale * self._unsure.add(weighed.unsure, motion))
+        added[POSSIBLE] *= UNLUCKY ** 2
         unseen = self._unseen.add(weighed.unseen, motion)
         lever = weighed.pose.position - self.pose.position
-        self._settled = transported(self._settled, lever) + _spread_of(likely)
+        self._settled = transported(self._settled, lever) + added
         self._pending = (weighed.unheld @ transported(self._pending, lever) @ weighed.unheld.T
                          + np.array([scale * unseen, (UNLUCKY ** 2 * scale + SLIP ** 2) * unseen]))
         self._loose = weighed.loose
@@ -296,6 +303,9 @@ class ScanOdometry:
             news = share < GOOD_SHARE and len(features.points) >= LEAST_PAIRS
             # A view with little in it may only be cut short by a turn, and a better one is near.
             apart = APART if len(features.points) >= LEAST_FEATURES else 2 * APART
+            ample = self._reference is not None and len(self._reference.points) > AMPLE
+            if view.scan.all_round and abs(view.turning) > QUICK_TURN and ample and not self.held:
+                news, apart = False, 3 * APART
             if not (news or moved(self._kept[1], self.pose, apart, turn)):
                 return None
         bias = self.calibration.errors.bias

@@ -69,9 +69,10 @@ class Building:
     def snapshot(self) -> Contents:
         """Return what is to be kept. That leaves out all that the robot saw while it was lost."""
         known = self.keyframes.in_room()
-        places = {name: anchor.pose for name, anchor in self._places.items()
+        places = {name: anchor.in_graph for name, anchor in self._places.items()
                   if anchor.is_among(known)}
-        return Contents(self.keyframes.frozen(), places, self.dock, self.cliffs, self._map_frame)
+        dock = self.dock_anchor.in_graph if self.dock_anchor else None
+        return Contents(self.keyframes.frozen(), places, dock, self.cliffs, self._map_frame)
 
     def receipt_for(self, folder: Path) -> Receipt | None:
         return self._receipts.get(folder)

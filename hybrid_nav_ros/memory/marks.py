@@ -19,8 +19,8 @@ class Mark(NamedTuple):
 
     @property
     def placed(self) -> Points:
-        """The points in the room frame."""
-        return self.anchor.pose.place(self.points)
+        """The points in the frame that the graph is solved in."""
+        return self.anchor.in_graph.place(self.points)
 
 
 class Marks:
@@ -34,10 +34,10 @@ class Marks:
     def add(self, anchor: Anchor, points: Points, time: float = -math.inf) -> None:
         """Take points in the room frame, near an anchor."""
         known = self.points(lambda other: other.node == anchor.node)
-        points = points[np.abs(points[:, None] - known).min(axis=1, initial=math.inf) > SAME]
-        if len(points):
-            mark = Mark(anchor, anchor.pose.inverse().place(points), time)
-            self._marks = [*self._marks, mark][-MAX_MARKS:]
+        mark = Mark(anchor, anchor.pose.inverse().place(points), time)
+        new = np.abs(mark.placed[:, None] - known).min(axis=1, initial=math.inf) > SAME
+        if new.any():
+            self._marks = [*self._marks, mark._replace(points=mark.points[new])][-MAX_MARKS:]
             self.version += 1
 
     def drop(self, since: float = -math.inf) -> None:
@@ -52,6 +52,6 @@ class Marks:
         self.version += 1
 
     def points(self, wanted: Callable[[Anchor], bool]) -> Points:
-        """Return, in the room frame, the points of the marks whose anchors are wanted."""
+        """Return, in the graph's frame, the points of the marks whose anchors are wanted."""
         return np.concatenate([NO_POINTS, *(mark.placed for mark in self._marks
                                             if wanted(mark.anchor))])

@@ -178,7 +178,7 @@ class WakingSettings:
     """What a robot may do to find out where in its building it is."""
 
     locate_distance: float = number(
-        8.0, 0, 50, 'm', 'How far it may drive to find out where it is in its building.')
+        10.0, 0, 50, 'm', 'How far it may drive to find out where it is in its building.')
     locate_near_hazards: bool = setting(
         False, 'Allow that drive with a keep-out mask or a known cliff, which it cannot place yet.')
 

@@ -126,9 +126,9 @@ def test_a_wrong_hint_does_not_outlast_the_scans():
 def test_a_wrong_place_is_taken_back():
     building, places = taught(offices=True)
     day = Day(building, OFFICES, (3.5, -0.5, 1))
-    day.navigator.hint(Pose(7.5, -0.5, 1))  # It fits, but it is one room out.
-    assert day.run(3).navigator.pose.x > 7
-    assert day.miss_of('first', places) < 0.1
+    day.navigator.hint(Pose(-0.5, -0.5, 1))  # It fits, but it is one room out.
+    assert day.run(3).navigator.located and day.navigator.pose.x < 0
+    assert day.miss_of('third', places) < 0.1
 
 
 def test_in_another_building_it_says_so_and_nothing_is_merged():

@@ -27,6 +27,7 @@ def test_the_dock_moves_with_the_places_round_it(monkeypatch, marked):
 
     def close(loops, *_):
         loops._graph.move(slice(None), shifts.pop())
+        loops._keyframes.restate()
         yield 0
 
     monkeypatch.setattr(Loops, 'close', close)

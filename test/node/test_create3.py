@@ -35,6 +35,7 @@ from hybrid_nav_ros.plane import Pose
 shifts = [Pose(0, 0.3, 0)]
 def close(loops, *_):
     loops._graph.move(slice(None), shifts.pop() if shifts else Pose(0, 0, 0))
+    loops._keyframes.restate()
     yield 0
 Loops.close = close
 main()"""]
