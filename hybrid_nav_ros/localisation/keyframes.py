@@ -73,6 +73,7 @@ class Keyframes:
         self.reviewed = frozen.reviewed  # those before this one are kept for good
         self.bias = frozen.bias  # 1/m, of the ranges of the LiDAR that saw them
         self.inherited = len(self.scenes)  # those before this one are from earlier runs
+        self.sees_all_round = True  # whether the LiDAR does, in this run
         self.views: list[Scene] = []  # of the newest, in its frame
         self._stated: Floats | None = None  # in the room, if that is not where the graph says
         self._changes = 0  # to the scenes

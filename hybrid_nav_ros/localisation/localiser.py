@@ -202,6 +202,7 @@ class Localiser:
     def update(self, view: View, is_still: Callable[[Points], Mask], matching: bool) -> Match:
         """Take a view in the odometry frame. Without `matching`, only check the sensors."""
         last, self._view = self._view, view
+        self._keyframes.sees_all_round = view.scan.all_round
         if last and (last.mount != view.mount or (last.step > 0) != (view.step > 0)):
             self._remount(last, view)
         if matching != self.matching:
@@ -275,7 +276,7 @@ class Localiser:
             self._keyframes.pack()
             return Sliced(self._close(self._newest))
         if self._view and self._loops.has_to_review and not self._is_eager:
-            return Sliced(self._loops.review(self._view.scan.all_round))
+            return Sliced(self._loops.review())
         return None
 
     def _close(self, node: int) -> Generator[int, None, None]:

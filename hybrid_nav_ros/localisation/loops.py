@@ -23,7 +23,6 @@ from hybrid_nav_ros.localisation.search import Window, is_same
 from hybrid_nav_ros.plane import Mask, Pose, wrap
 
 PROBATION = 6  # keyframes, 12 m, for which a closure that moved the robot far can be taken back
-ALL_ROUND = 0.6  # of the directions, in which a view must have a return to be more than a glimpse
 SECOND_OPINION = 1.0, 8.0  # m further on, from which an uncertain closure must be found again
 
 
@@ -96,10 +95,10 @@ class Loops:
             if not self._probation.left:
                 self._probation = None
 
-    def review(self, all_round: bool) -> Generator[int, None, None]:
+    def review(self) -> Generator[int, None, None]:
         """Review one keyframe. If it goes, those after it are renumbered in the last slice."""
         node = self._keyframes.reviewed
-        yield from review(self._keyframes, all_round)
+        yield from review(self._keyframes)
         if self._keyframes.reviewed == node and self.first > node:
             self.first -= 1
 
@@ -116,7 +115,8 @@ class Loops:
         far_off = not (closure and paths.joined[closure.partner] and is_same(closure.pose, guess))
         seconded = self._note(node, found.best)
         # Half a view from one spot fits a twin as well as the true place, if that was never seen.
-        glimpse = len(trail) == 1 and not (found.hinted or self._has_looked_round())
+        first_view = len(trail) == 1 and len(self._keyframes.views) <= 1
+        glimpse = first_view and not (found.hinted or self._keyframes.sees_all_round)
         needed = CREDIBLE if seconded or not far_off else math.inf if glimpse else CERTAIN
         if closure is None or found.lead < needed:
             return False
@@ -129,11 +129,6 @@ class Loops:
         if far_off and self._probation is None:
             self._probation = Probation(self._closures)
         return True
-
-    def _has_looked_round(self) -> bool:
-        """Tell whether the newest keyframe has more than one view, or one of most directions."""
-        views = self._keyframes.views
-        return len(views) > 1 or any((view.floor.depths > 0).mean() > ALL_ROUND for view in views)
 
     def _note(self, node: int, pose: Pose) -> bool:
         """Take a pose for a keyframe, and tell whether the same move was asked from elsewhere."""

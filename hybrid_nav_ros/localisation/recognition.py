@@ -32,6 +32,7 @@ UNKNOWN_PLACE = -3.0  # that the robot is somewhere that no keyframe shows
 CONTRADICTED = -6.0  # below this, a pose that was believed is wrong
 TWINS = 3.0  # between two places that are alike, but for how much of each was seen
 HINTED = 8.0  # for the one of such twins that a hint names
+HALF_SEEN = 1.5  # for each rival, if the LiDAR looks one way: the true one may be seen in part
 OFF_THE_FLOOR = -2.0  # for a place that no old view showed free
 # The lead over all other places together that is needed...
 WORTH_NOTING = 1.5  # ...for a later keyframe to be able to second it
@@ -257,7 +258,9 @@ def _decide(candidates: list[Candidate], keyframes: Keyframes, paths: Paths,
     if not places or places[0].odds < UNKNOWN_PLACE:
         return Recognition()
     best, *rivals = places
-    lead = odds(best) - float(np.logaddexp.reduce([UNKNOWN_PLACE, *map(odds, rivals)]))
+    allowance = 0 if keyframes.sees_all_round else HALF_SEEN
+    others = [UNKNOWN_PLACE, *(odds(rival) + allowance for rival in rivals)]
+    lead = odds(best) - float(np.logaddexp.reduce(others))
     fixed = best.fit.support > 0 and best.length >= LEAST_LENGTH
     return Recognition(_closure(best, keyframes, paths) if fixed else None, best.fit.pose, lead,
                        is_hinted(best))

@@ -19,7 +19,7 @@ MOST_CORRECTED = 12  # old keyframes, the nearest, that are rid of what a new on
 MOST_FANS = 6  # of free floor in one keyframe: the newest
 
 
-def review(keyframes: Keyframes, all_round: bool) -> Generator[int, None, None]:
+def review(keyframes: Keyframes) -> Generator[int, None, None]:
     """Keep the first keyframe that is not yet reviewed, or merge it into an older one.
 
     Yields the work done (about µs).
@@ -34,7 +34,7 @@ def review(keyframes: Keyframes, all_round: bool) -> Generator[int, None, None]:
     for old in near.tolist():
         _clear(keyframes, old, node)
         yield 150
-    into = _stand_in(keyframes, node, near[distances[near] < REDUNDANT], all_round)
+    into = _stand_in(keyframes, node, near[distances[near] < REDUNDANT])
     if into is not None:
         yield 3000  # The renumbering must come in the last slice, so this is paid beforehand.
         _merge(keyframes, node, into, paths)
@@ -57,14 +57,14 @@ def _clear(keyframes: Keyframes, old: int, new: int) -> None:
         keyframes.set_scene(old, scene._replace(features=scene.features.select(~gone)))
 
 
-def _stand_in(keyframes: Keyframes, node: int, candidates: Indices, all_round: bool) -> int | None:
+def _stand_in(keyframes: Keyframes, node: int, candidates: Indices) -> int | None:
     """Return the first candidate that has the keyframe's place in sight, and not behind a wall."""
     pose = keyframes.graph.pose(node)
     for other in candidates.tolist():
         offset = keyframes.graph.pose(other).inverse().compose(pose)
         floor = keyframes.scenes[other].floor
         in_sight = (floor.beyond(np.array([offset.position])) > 0).any()
-        if (in_sight and all_round) or (not all_round and abs(wrap(offset.yaw)) < SAME_WAY):
+        if in_sight if keyframes.sees_all_round else abs(wrap(offset.yaw)) < SAME_WAY:
             return other
     return None
 
