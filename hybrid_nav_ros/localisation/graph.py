@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 
-from hybrid_nav_ros.localisation.covariance import POSSIBLE, transported
+from hybrid_nav_ros.localisation.covariance import LIKELY, POSSIBLE, transported
 from hybrid_nav_ros.plane import Floats, Indices, Mask, Pose, to_points
 
 EDGE = np.dtype([
@@ -173,7 +173,7 @@ class PoseGraph:
         """
         poses, edges = self.poses.copy(), self.edges
         roots = np.unique(self.chains(), return_index=True)[1]
-        whitening = np.linalg.inv(np.linalg.cholesky(edges['spread'][:, POSSIBLE]))
+        whitening = np.linalg.inv(np.linalg.cholesky(edges['spread'][:, LIKELY]))
         for iteration in range(ITERATIONS):
             errors, jacobians = _linearised(poses, edges)
             errors = (whitening @ errors[..., None])[..., 0]

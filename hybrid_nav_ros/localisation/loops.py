@@ -1,18 +1,15 @@
 """Closing loops: when to believe a recognised place, and when to take that back."""
-import math
 from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
 
+from hybrid_nav_ros.localisation.belief import CREDIBLE, Belief, Sighting
 from hybrid_nav_ros.localisation.covariance import transported
 from hybrid_nav_ros.localisation.graph import Paths
 from hybrid_nav_ros.localisation.keyframes import Keyframes
 from hybrid_nav_ros.localisation.recognition import (
-    CERTAIN,
-    CREDIBLE,
     FAR_QUERY,
-    WORTH_NOTING,
     Closure,
     candidates_for,
     check_place,
@@ -23,7 +20,6 @@ from hybrid_nav_ros.localisation.search import Window, is_same
 from hybrid_nav_ros.plane import Mask, Pose, wrap
 
 PROBATION = 6  # keyframes, 12 m, for which a closure that moved the robot far can be taken back
-SECOND_OPINION = 1.0, 8.0  # m further on, from which an uncertain closure must be found again
 
 
 @dataclass
@@ -50,7 +46,7 @@ class Loops:
         self._closures = int(self._graph.edges['closure'].max(initial=0))  # counts them
         self._partner: int | None = None  # of the closure that is being made
         self._probation: Probation | None = None
-        self._proposed: tuple[complex, Pose] | None = None  # a viewpoint, and the move it asked for
+        self._belief = Belief()
         self._hint: Window | None = None  # its guess is a move
 
     @property
@@ -62,7 +58,8 @@ class Loops:
     def begin_chain(self, node: int) -> None:
         """The robot was lost, so nothing ties this keyframe to those before."""
         self.first = node
-        self.suspected = self._probation = self._proposed = self._hint = None
+        self._belief = Belief()
+        self.suspected = self._probation = self._hint = None
 
     def hint(self, move: Pose, reach: float, turn: float) -> None:
         """Prefer the places within `reach` (m) and `turn` (rad) of where a move puts the robot."""
@@ -109,18 +106,15 @@ class Loops:
         hint = self._hint and self._hint._replace(guess=self._hint.guess.compose(guess))
         found = yield from find_place(self._keyframes, trail, among, paths, bias, hint)
         self.suspected = found.best and found.best.compose(guess.inverse())
-        if found.best is None or found.lead < WORTH_NOTING:
-            return False
         closure = found.closure
         far_off = not (closure and paths.joined[closure.partner] and is_same(closure.pose, guess))
-        seconded = self._note(node, found.best)
-        # Half a view from one spot fits a twin as well as the true place, if that was never seen.
         first_view = len(trail) == 1 and len(self._keyframes.views) <= 1
-        glimpse = first_view and not (found.hinted or self._keyframes.sees_all_round)
-        needed = CREDIBLE if seconded or not far_off else math.inf if glimpse else CERTAIN
-        if closure is None or found.lead < needed:
+        sighting = Sighting(self._viewpoint(node), guess, first_view, not paths.joined[0],
+                            self._keyframes.sees_all_round)
+        if not self._belief.is_convinced(found, sighting, far_off) or closure is None:
             return False
-        self.suspected = self._proposed = self._hint = None
+        self._belief = Belief()
+        self.suspected = self._hint = None
         if not paths.joined[closure.partner]:
             self._probation = None
             self._join(node, closure)
@@ -130,17 +124,10 @@ class Loops:
             self._probation = Probation(self._closures)
         return True
 
-    def _note(self, node: int, pose: Pose) -> bool:
-        """Take a pose for a keyframe, and tell whether the same move was asked from elsewhere."""
-        guess, origins = self._graph.pose(node), self._keyframes.scenes[node].floor.origins
-        viewpoint = guess.place(complex(origins[-1]) if len(origins) else 0j)
-        if self._proposed:
-            earlier, move = self._proposed
-            apart = abs(viewpoint - earlier)
-            if apart < SECOND_OPINION[1] and is_same(move.compose(guess), pose):
-                return apart > SECOND_OPINION[0]
-        self._proposed = viewpoint, pose.compose(guess.inverse())
-        return False
+    def _viewpoint(self, node: int) -> complex:
+        """Return where a keyframe's last view was taken from, in the graph's frame."""
+        origins = self._keyframes.scenes[node].floor.origins
+        return complex(self._graph.pose(node).place(complex(origins[-1]) if len(origins) else 0j))
 
     def _check(self, trail: list[int], near: Mask, paths: Paths,
                bias: float) -> Generator[int, None, bool]:

@@ -34,10 +34,6 @@ TWINS = 3.0  # between two places that are alike, but for how much of each was s
 HINTED = 8.0  # for the one of such twins that a hint names
 HALF_SEEN = 1.5  # for each rival, if the LiDAR looks one way: the true one may be seen in part
 OFF_THE_FLOOR = -2.0  # for a place that no old view showed free
-# The lead over all other places together that is needed...
-WORTH_NOTING = 1.5  # ...for a later keyframe to be able to second it
-CREDIBLE = 3.0  # ...to second an earlier one
-CERTAIN = 4.0  # ...to be believed by itself
 
 
 class Area(NamedTuple):
@@ -94,6 +90,8 @@ class Recognition(NamedTuple):
     closure: Closure | None = None  # at the best place, if the scenes fix the pose there
     best: Pose | None = None  # that place, even if they do not
     lead: float = -math.inf  # its log odds against all other places together
+    share: float = 0.0  # of the walls that agree there
+    rival: float = -math.inf  # the log odds of the next best place
     hinted: bool = False  # it is where the hint says
     contradicted: bool = False  # the old scenes say that the keyframe is elsewhere
     doubtful: bool = False  # they say so in part, which moved furniture would explain too
@@ -263,7 +261,7 @@ def _decide(candidates: list[Candidate], keyframes: Keyframes, paths: Paths,
     lead = odds(best) - float(np.logaddexp.reduce(others))
     fixed = best.fit.support > 0 and best.length >= LEAST_LENGTH
     return Recognition(_closure(best, keyframes, paths) if fixed else None, best.fit.pose, lead,
-                       is_hinted(best))
+                       best.fit.share, rivals[0].odds if rivals else -math.inf, is_hinted(best))
 
 
 def _closure(found: Candidate, keyframes: Keyframes, paths: Paths) -> Closure:

@@ -1,0 +1,69 @@
+"""When to believe a search that would move the robot far: at once, or only after others."""
+from typing import NamedTuple
+
+from hybrid_nav_ros.localisation.recognition import Recognition
+from hybrid_nav_ros.localisation.search import is_same
+from hybrid_nav_ros.plane import Pose
+
+# The lead, in log odds, that a place needs over all others together...
+WORTH_NOTING = 1.5  # ...for a later search to be able to second it
+ENDURING = 2.0  # ...if it has been the best for a `LONG_WAY`, by a LiDAR that sees all round
+CREDIBLE = 3.0  # ...if it is seconded, or only confirms the guess
+CERTAIN = 4.0  # ...by itself
+SECOND_OPINION = 1.0  # m from the first, at least: a view from nearer says the same again
+LONG_WAY = 5.0  # m, over which a search sees mostly other walls
+GOOD_FIT = 3.0  # log odds of a place that would be believed, if it were the only one
+MOSTLY = 0.6  # of the walls, that a place must explain to win after it has had a twin
+
+
+class Sighting(NamedTuple):
+    """The circumstances of a search. Its places are in the graph's frame."""
+
+    viewpoint: complex  # of the last view
+    guess: Pose  # of the keyframe that was looked for
+    first_view: bool  # since the robot woke or was lost
+    lost: bool
+    all_round: bool  # whether the LiDAR sees that
+
+
+class Opinion(NamedTuple):
+    viewpoint: complex  # from which it was first held
+    move: Pose  # that takes a guessed pose to where it should be
+
+
+class Belief:
+    """What the searches since the last closure have said."""
+
+    def __init__(self) -> None:
+        self._leader: Opinion | None = None  # the best of every search since its viewpoint
+        self._noted: Opinion | None = None  # the last that was worth noting
+        self._met_twins = False
+
+    def is_convinced(self, found: Recognition, sighting: Sighting, far_off: bool) -> bool:
+        """Take a search, and tell whether to act on it. If not `far_off`, little is at stake."""
+        if found.best is None:
+            self._leader = None
+            return False
+        self._leader = _carried_on(self._leader, found.best, sighting)
+        if found.lead < WORTH_NOTING:
+            self._met_twins = self._met_twins or (sighting.lost and found.rival > GOOD_FIT)
+            return False
+        self._noted = _carried_on(self._noted, found.best, sighting)
+        if not far_off or found.hinted:
+            return found.lead >= CREDIBLE
+        # The twin may have dropped out only because the robot has left what was seen of it.
+        if self._met_twins and found.share < MOSTLY:
+            return False
+        if sighting.all_round and abs(sighting.viewpoint - self._leader.viewpoint) > LONG_WAY:
+            return found.lead >= ENDURING
+        if abs(sighting.viewpoint - self._noted.viewpoint) > SECOND_OPINION:
+            return found.lead >= CREDIBLE
+        # Half a view from one spot fits a twin as well as the true place, if that was never seen.
+        return found.lead >= CERTAIN and (sighting.all_round or not sighting.first_view)
+
+
+def _carried_on(opinion: Opinion | None, pose: Pose, sighting: Sighting) -> Opinion:
+    """Return the opinion that a keyframe is at a pose, which is the old one if that agrees."""
+    agrees = opinion is not None and is_same(opinion.move.compose(sighting.guess), pose)
+    viewpoint = opinion.viewpoint if opinion and agrees else sighting.viewpoint
+    return Opinion(viewpoint, pose.compose(sighting.guess.inverse()))
