@@ -54,7 +54,7 @@ class Attachments:
                 'Tuck it in, or raise robot_radius to cover it')
 
     def remove(self, view: View, robot_radius: float) -> tuple[View, bool]:
-        """Return the view without what is attached, and whether something was learnt just now."""
+        """Return the view without what is attached, and whether its returns were just learnt."""
         reach = robot_radius + REACH
         ranges = view.distances - abs(view.mount.position)  # from the robot's centre, at least
         if not (self._suspects or self._learnt or np.count_nonzero(ranges < reach)):
@@ -73,7 +73,9 @@ class Attachments:
             self._learnt = [*self._learnt, *learnt][-MAX_LEARNT:]
             outlines = np.concatenate([thing.outline for thing in learnt])
             own |= np.abs(local[:, None] - outlines).min(axis=1) < SWAY
-        return view.without(close[own]) if own.any() else view, bool(learnt)
+        # A reading of "too close" is never remembered, and may be a corner that is being rounded.
+        measured = own & (view.scan.ranges[view.beams[close]] > -math.inf)
+        return view.without(close[own]) if own.any() else view, bool(learnt and measured.any())
 
     def _watch(self, local: Points, placed: Points, view: View, reach: float) -> list[_Thing]:
         """Follow the things that stand alone within reach, and return those that were carried."""
