@@ -30,7 +30,7 @@ def distances(path, corners):
 def test_poses_under_a_box_are_skipped_and_reported(spacing, near, far):
     half = (far - near) / 2
     run = taught(spacing, polygons=[HALL, box(near, -half, far, half)])
-    assert arrive(run, clearance=0.06).length < 5 + 5 * half  # less than a lap of it
+    assert arrive(run, clearance=0.055).length < 5 + 5 * half  # less than a lap of it
     skipped = (np.array(run.navigator.snapshot().skipped) + 1) * spacing
     assert near - 0.3 < skipped.min() <= 2 <= skipped.max() < far + 0.3
     assert f'skipped waypoint{"s" * (len(skipped) > 1)} {round(skipped[0] / spacing)}' in (
