@@ -4,17 +4,16 @@ Runs repeat exactly. A typical figure takes each tick at the fastest of three ru
 what a busy or virtual machine adds; a tail is from a single pass, which does not.
 """
 import gc
-import resource
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchmark.ticks import mapped, ticks
+from benchmark.days import days
+from benchmark.ticks import mapped, resident_mb, ticks
 from benchmark.worlds import HALL, building, crowd, furnished_rooms, grid_of_discs, offices, rooms
 from hybrid_nav_ros.law.hybrid import HybridController
 from hybrid_nav_ros.law.scene import Scene
@@ -131,12 +130,12 @@ def _rounds(run: Run, stops: list[complex], spell: float, spells: int) -> Iterat
                 failed += navigator.status.state != 'arrived'
                 # These records are the simulator's, and no part of the Navigator's memory.
                 del simulation.path[1:], simulation.odometry_path[1:], simulation.modes[1:]
-        pages = int(Path('/proc/self/statm').read_text().split()[1])
         yield (f'{simulation.time / 3600:.1f} h: mean tick {1e3 * total / count:.2f} ms, worst '
-               f'{1e3 * worst:.1f} ms, {pages * resource.getpagesize() / 1e6:.1f} MB, {failed} '
+               f'{1e3 * worst:.1f} ms, {resident_mb():.1f} MB, {failed} '
                f'goals failed, {abs(simulation.base.pose.position - stops[-1]):.2f} m from the end'
                + f'; {simulation.contact}' * bool(simulation.contact))
 
 
-MEASURES = {measure.__name__: measure for measure in (hour, typical, tails, law, scaling, patrol)}
-USUAL_MEASURES = [name for name in MEASURES if name != 'patrol']  # that takes ten minutes
+MEASURES = {measure.__name__: measure
+            for measure in (hour, typical, tails, law, scaling, patrol, days)}
+USUAL_MEASURES = [name for name in MEASURES if name not in ('patrol', 'days')]  # Those are long.

@@ -1,7 +1,9 @@
 """Drives a scenario in this tree's simulator, with the Navigator of any release."""
+import resource
 import time
 from collections.abc import Iterator
 from dataclasses import astuple
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -10,6 +12,11 @@ from hybrid_nav_ros.sim.scenario import parse_scenario
 from hybrid_nav_ros.sim.simulation import Simulation
 
 LONGEST = 120.0  # s, simulated: a trip that has not ended by then is waiting
+
+
+def resident_mb() -> float:
+    pages = int(Path('/proc/self/statm').read_text().split()[1])
+    return pages * resource.getpagesize() / 1e6
 
 
 def mapped(navigator: current.Navigator, grid: current.Grid | None) -> None:

@@ -12,6 +12,7 @@ from hybrid_nav_ros.sim.soak.trips import random_trip
 TRIPS = 20
 SOME_LEGS, MANY_LEGS = range(16, 60), range(60, 1000)  # in a room: four chairs' worth, and fifteen
 RANGE_BIAS = 0.008  # per metre: a middling unit's
+CHAIR_LEGS = 4
 HALL = [[-2, -8], [22, -8], [22, 8], [-2, 8]]
 
 
@@ -49,6 +50,13 @@ def crowd(number: int, seconds: float = 60) -> list[dict[str, Any]]:
             for person, shift in enumerate(random.uniform(0, 14, number).tolist())]
 
 
+def chair_legs(middle: complex, bearing: float, random: np.random.Generator) -> list[list[float]]:
+    """Return the discs of a chair that stands 1.4 m from the middle of a room."""
+    chair = middle + 1.4 * np.exp(1j * bearing)
+    legs = chair + 0.28 * 1j ** (random.random() + np.arange(CHAIR_LEGS))
+    return [[leg.real, leg.imag, 0.015] for leg in legs.tolist()]
+
+
 def offices() -> tuple[dict[str, Any], list[complex]]:
     """Return a ring of ten furnished rooms of 5 m, with worn wheels, and a stop in each room."""
     random, side, door = np.random.default_rng(0), 5.0, 1.0
@@ -61,9 +69,8 @@ def offices() -> tuple[dict[str, Any], list[complex]]:
                 spans = ([(-side / 2, at - door / 2), (at + door / 2, side / 2)]
                          if room + out == after else [(-side / 2, side / 2)])
                 walls += [side * room + out * (side / 2 + 1j * np.array(span)) for span in spans]
-        for chair in side * room + 1.4 * np.exp(1j * random.uniform(0, 2 * np.pi, 2)):
-            discs += [[leg.real, leg.imag, 0.015]
-                      for leg in (chair + 0.28 * 1j ** (random.random() + np.arange(4))).tolist()]
+        for bearing in random.uniform(0, 2 * np.pi, 2):
+            discs += chair_legs(side * room, bearing, random)
     return ({'start': [0, 0, 0], 'goal': [0, 0], 'discs': discs,
              'polygons': [to_rows(wall).tolist() for wall in walls],
              'quirks': {'rough': RANGE_BIAS, 'odometry_error': [0.04, -0.05, 0.003]}},
