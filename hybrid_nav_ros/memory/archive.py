@@ -40,7 +40,7 @@ LAYOUT: dict[str, tuple[Any, tuple[int, ...]]] = {
     'place_names': (np.str_, ()), 'place_poses': (np.float64, (3,)),
     'former_names': (np.str_, ()), 'former_poses': (np.float64, (3,))}
 UNREADABLE = (ValueError, KeyError, EOFError, OSError, MemoryError, RuntimeError, SyntaxError,
-              TypeError, zipfile.BadZipFile, zlib.error)
+              TypeError, zipfile.BadZipFile, zlib.error, np.linalg.LinAlgError)
 
 
 class DamagedError(BuildingError):

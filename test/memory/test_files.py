@@ -181,7 +181,7 @@ def test_whatever_is_done_to_the_archive_it_is_whole_or_refused(folder):
 @pytest.mark.parametrize('change', [
     {'poses': lambda old: old * np.nan}, {'edge_ends': lambda old: old + 99},
     {'edge_spreads': lambda old: -old}, {'counts': lambda old: old + 1},
-    {'points': lambda old: old[:, :1]}, {'stamps': lambda old: old.astype(object)}], ids=str)
+    {'points': lambda old: old[:, :1]}, {'stamps': lambda old: old.astype(object)}], ids=''.join)
 def test_an_archive_that_makes_no_sense_is_refused(folder, change):
     repack(folder, **change)
     with pytest.raises(BuildingError, match='damaged'):
