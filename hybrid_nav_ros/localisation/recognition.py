@@ -33,6 +33,8 @@ CONTRADICTED = -6.0  # below this, a pose that was believed is wrong
 TWINS = 3.0  # between two places that are alike, but for how much of each was seen
 HINTED = 8.0  # for the one of such twins that a hint names
 HALF_SEEN = 1.5  # for each rival, if the LiDAR looks one way: the true one may be seen in part
+UNLIKELY = 2.0  # for each unit of surprise, as for a Gaussian of half the possible deviation...
+USUAL_SURPRISE = 3.0  # ...beyond this much, which a true closure may well have
 OFF_THE_FLOOR = -2.0  # for a place that no old view showed free
 
 
@@ -61,6 +63,7 @@ class Candidate(NamedTuple):
     appeared: float  # m of the new scene's wall on the old one's free floor
     vanished: float  # m of the old scene's wall on the new one's free floor
     on_floor: bool = True  # whether the pose itself is on the old one's
+    surprise: float = 0.0  # its squared distance from the guess, in possible deviations
 
     @property
     def clashes(self) -> float:
@@ -72,12 +75,13 @@ class Candidate(NamedTuple):
 
         Bare walls agree anywhere, so the support in the weakest direction counts as much as their
         length. A true place has few clashes, and furniture that was only brought or only taken
-        away makes them on one side.
+        away makes them on one side. An aisle that the robot can hardly have drifted to is a twin.
         """
         both_sides = min(self.appeared, self.vanished)
         return (-7 + 2.6 * math.log1p(self.length) + 2.6 * math.log1p(self.fit.support)
                 - 2.75 * math.log1p(self.clashes) - 2 * math.log1p(both_sides)
-                + (0 if self.on_floor else OFF_THE_FLOOR))
+                + (0 if self.on_floor else OFF_THE_FLOOR)
+                - UNLIKELY * max(self.surprise - USUAL_SURPRISE, 0))
 
 
 class Closure(NamedTuple):
@@ -115,7 +119,7 @@ def check_place(keyframes: Keyframes, trail: list[int], near: Mask, paths: Paths
     yield 1000
     doubtful = found.clashes > DOUBTFUL
     if (found.odds < UNKNOWN_PLACE or found.length < LEAST_LENGTH
-            or not _is_possible(found, guess, keyframes, paths)):
+            or _surprise(found, guess, keyframes, paths) >= MOST_SURPRISE):
         return Recognition(contradicted=doubtful and found.odds < CONTRADICTED, doubtful=doubtful)
     return Recognition(_closure(found, keyframes, paths), doubtful=doubtful)
 
@@ -147,7 +151,8 @@ def find_place(keyframes: Keyframes, trail: list[int], among: Mask, paths: Paths
     candidates = []
     for _, pose, area in starts + others:
         found = _verify(query, area, pose, bias)
-        if _is_possible(found, guess, keyframes, paths):
+        found = found._replace(surprise=_surprise(found, guess, keyframes, paths))
+        if found.surprise < MOST_SURPRISE:
             candidates.append(found)
         yield 1200
     return _decide(candidates, keyframes, paths, hint)
@@ -228,14 +233,14 @@ def _partner(found: Candidate, keyframes: Keyframes) -> int:
     return found.area[int(np.abs(places - found.fit.pose.position).argmin())]
 
 
-def _is_possible(found: Candidate, guess: Pose, keyframes: Keyframes, paths: Paths) -> bool:
-    """Tell whether the robot could have drifted so far from where it truly is."""
+def _surprise(found: Candidate, guess: Pose, keyframes: Keyframes, paths: Paths) -> float:
+    """Return how far the robot must have drifted, in squared possible deviations."""
     partner = _partner(found, keyframes)
     if not paths.joined[partner]:
-        return True
+        return 0.0
     error = np.subtract(found.fit.pose, guess)
     error[2] = wrap(error[2])
-    return surprise(error, paths.spreads[partner, POSSIBLE] + NOISE) < MOST_SURPRISE
+    return surprise(error, paths.spreads[partner, POSSIBLE] + NOISE)
 
 
 def _decide(candidates: list[Candidate], keyframes: Keyframes, paths: Paths,
