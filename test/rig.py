@@ -92,9 +92,9 @@ class Rig:
         with self._log.open('w') as log:
             self.process = subprocess.Popen(self._command, cwd=ROOT, stdout=log, stderr=log)
 
-    def stop_controller(self):
-        self.process.send_signal(signal.SIGINT)
-        assert self.process.wait(20) == 0, self.log
+    def stop_controller(self, by=signal.SIGINT):
+        self.process.send_signal(by)
+        assert self.process.wait(20) == (-by if by == signal.SIGKILL else 0), self.log
         self.settle()
         self.status.clear()
 

@@ -157,7 +157,8 @@ class ControllerNode(PacedNode):
     def _step(self, period: float) -> None:
         navigator, goals, docking = self._navigator, self._goals, self._docking
         self._listen()
-        if goals.busy and (veto := combined(self._interlocks).veto):
+        has_plans = goals.busy or self._home.busy or self._errands.busy
+        if has_plans and (veto := combined(self._interlocks).veto):
             goals.drop(veto)
         goals.before_step(period, docking.berth.pose if docking and not docking.docked else None)
         hold = combined(self._interlocks).hold

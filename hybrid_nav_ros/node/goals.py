@@ -6,7 +6,7 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from hybrid_nav_ros.driving.goal import goals_of
-from hybrid_nav_ros.driving.handle import REPLACED, Cause, Ending
+from hybrid_nav_ros.driving.handle import REPLACED, Cause, Ending, Handle
 from hybrid_nav_ros.errors import ConfigError
 from hybrid_nav_ros.navigator import Navigator, Parameters, Pose, State, Status
 from hybrid_nav_ros.node.course import Course
@@ -34,7 +34,8 @@ class Goals:
 
     def __init__(self, node: Node, navigator: Navigator, frames: Frames, settings: Settings,
                  reporter: Reporter) -> None:
-        self.cancellations = 0  # of everything, by `~/cancel` for one
+        # Whatever gives several orders in turn keeps this, to learn of a cancel between two of them.
+        self.until_cancelled = Handle()
         self.refusal: str | None = None  # why only orders that lead to the dock are taken now
         self._navigator = navigator
         self._frames = frames
@@ -117,7 +118,8 @@ class Goals:
         """End everything, or `only` this order."""
         if only is None:
             self.read_topic()
-            self.cancellations += 1
+            self.until_cancelled.end(Ending(Status(state, reason), Cause.INTERRUPTED))
+            self.until_cancelled = Handle()
         self._end(reason, state, only)
 
     def displace(self, reason: str) -> None:

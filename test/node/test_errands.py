@@ -1,9 +1,12 @@
 """Places by name, from the command line and the `place` parameter, over real DDS."""
 import json
+import random
 import signal
 import subprocess
+import time
 
 import pytest
+from errands import taught
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid
 from rcl_interfaces.srv import GetParameters, SetParametersAtomically
@@ -70,6 +73,34 @@ def test_a_place_outlasts_the_node_and_the_base(start_rig, tmp_path):
     rig.until(lambda: grids and markers)
     assert {0, 100} <= set(grids[-1].data)
     assert KITCHEN in [marker.text for marker in markers[-1].markers]
+
+
+def test_a_node_that_is_killed_while_it_saves_leaves_the_building_whole(start_rig, tmp_path):
+    folder, generator = tmp_path / 'flat', random.Random(1)
+    taught()[0].save(folder)
+    before = Building.load(folder)
+    rig, name = start_rig(scenario=FLAT, building=folder), 'hall'
+    for number in range(6):
+        confirmed, unconfirmed = f'confirmed {number}', f'unconfirmed {number}'
+        ask(rig, 'rename', name, confirmed, ticket=confirmed)
+        while (outcome := ask(rig, 'ask', ticket=confirmed)['outcome']) == 'under way':
+            pass
+        assert outcome == 'done'
+        ask(rig, 'rename', confirmed, unconfirmed)
+        # A save first packs the building, and touches the folder only in its last moments.
+        deadline = time.monotonic() + 0.2
+        while not (folder / '.keyframes.npz.new').exists() and time.monotonic() < deadline:
+            pass
+        time.sleep(generator.uniform(0, 0.004))
+        rig.stop_controller(signal.SIGKILL)
+
+        after = Building.load(folder)
+        name, = set(after.places) - set(before.places)
+        assert name in (confirmed, unconfirmed)
+        assert after.places[name] == pytest.approx(before.places['hall'], abs=0.001)
+        assert (len(after.places), after.warnings) == (len(before.places), ())
+        assert len(after.keyframes) == len(before.keyframes)
+        rig.start_controller()
 
 
 def test_names_are_listed_renamed_removed_and_hinted_at(start_rig):
@@ -175,6 +206,25 @@ class TestWithADock:
         rig.run(40)
         assert rig.status['state'] == 'idle'
         assert 'must be docked by hand' in rig.log
+
+    def test_a_cancel_between_two_tries_at_going_home_is_heeded(self, rig):
+        rig.control(dock_powered=False, battery=0.19)
+        rig.until(lambda: 'not in sight' in rig.status['reason'], 150)
+        rig.call(Trigger, 'cancel')
+        rig.run(1)
+        parked = rig.pose
+        rig.run(40)
+        assert (rig.status['state'], rig.pose) == ('idle', parked)
+        assert 'must be docked by hand' in rig.log
+
+    def test_a_lift_ends_a_round_that_is_pausing(self, rig):
+        ask(rig, 'go', 'two', 'one', ticket='round', repeat=True, pause=10)
+        rig.until_reason('pausing')
+        rig.node.life.carry(Pose(0.3, -0.8, 1.0))
+        rig.run(20)
+        answer = ask(rig, 'ask', ticket='round')
+        assert (answer['outcome'], 'lifted' in answer['text']) == ('failed', True)
+        assert rig.pose == (0.3, -0.8, 1.0)
 
     def test_the_dock_is_remembered_and_is_a_place(self, rig):
         rig.stop_controller()

@@ -23,7 +23,7 @@ REPEAT = 0.5  # s: a stream repeats a hazard sooner, so after longer it is a new
 LONG_DROP = 2.0  # s with both wheels down: no threshold takes so long to cross
 EVENT_LEAD = 0.5  # s by which Gazebo's event may arrive before the vector that holds it
 DISCOVERY = 5.0  # s after the odometry, by when the rest of the base has been discovered
-LIFTED = 'the robot was lifted, so the goal and the memory were dropped'
+LIFTED = 'the robot was lifted, which ends the trip'
 
 
 class Hazards:

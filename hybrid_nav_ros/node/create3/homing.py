@@ -42,7 +42,7 @@ class Homing:
         self._goals = goals
         self._docking = docking
         self._source = source  # for the log
-        self._cancellations = goals.cancellations
+        self._until_cancelled = goals.until_cancelled
         self._order: Order | None = None  # while the robot drives to a viewpoint
         self._hold: str | None = None
         self._steps = self._run()
@@ -58,8 +58,8 @@ class Homing:
         self._hold = hold
         if self._order:  # Whatever ends a trip ends that order, which `_run` then sees.
             self._resume()
-        elif self._goals.cancellations != self._cancellations:
-            self.handle.end(Ending(self._goals.status, Cause.INTERRUPTED))
+        elif cancelled := self._until_cancelled.ending:
+            self.handle.end(cancelled)
         elif self._goals.busy:
             self.handle.end(REPLACED)
         elif overridden:

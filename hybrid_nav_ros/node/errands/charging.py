@@ -50,13 +50,18 @@ class Charging:
         self._way = math.inf  # m to the dock
         self._measured_at = -math.inf  # s
         self._tries = 0
+        self._until_cancelled = goals.until_cancelled  # as at the first of those
         self._in_phase = Stopwatch(node)
+
+    @property
+    def on_its_way(self) -> bool:
+        return self.phase in (Phase.GOING_HOME, Phase.RESTING)
 
     @property
     def warning(self) -> str | None:
         if self.phase is Phase.STRANDED:
             return f'the battery is low, and the robot must be docked by hand: {self.trouble}'
-        if self.phase in (Phase.GOING_HOME, Phase.RESTING):
+        if self.on_its_way:
             return 'the battery is low, so the robot goes to its dock'
         if self._gauge.is_under(max(self._low, WARNING_LEVEL)) and not self._home.docked:
             return 'the battery is low: dock the robot. At 12 % a TurtleBot 4 cuts its own power'
@@ -65,8 +70,7 @@ class Charging:
     @property
     def refusal(self) -> str | None:
         """Why no goal but the dock is taken now."""
-        on_its_way = self.phase in (Phase.GOING_HOME, Phase.RESTING)
-        if on_its_way or (self.phase is Phase.CHARGING and self._too_low_to_leave):
+        if self.on_its_way or (self.phase is Phase.CHARGING and self._too_low_to_leave):
             return f'{self.words}. To drive all the same, set low_battery to 0'
         return None
 
@@ -86,6 +90,8 @@ class Charging:
             self._gauge.report(self._node.now, message.percentage)
         if not (in_charge and self._low):
             self._enter(Phase.FREE)
+        elif self.on_its_way and (cancelled := self._until_cancelled.ending):
+            self._strand(cancelled.status.reason)
         elif self._homing:
             if ending := self._homing.handle.ending:
                 self._end_try(ending)
@@ -101,6 +107,7 @@ class Charging:
             self._enter(Phase.FREE)
         elif self._is_time_to_go() and not self._home.busy:
             self._tries = 0
+            self._until_cancelled = self._goals.until_cancelled
             self._go_home()
 
     @property

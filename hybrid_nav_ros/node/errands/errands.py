@@ -34,7 +34,8 @@ class Errands:
 
     @property
     def busy(self) -> bool:
-        return self._round is not None
+        """Whether the robot is on an errand, if only pausing in it."""
+        return self._round is not None or self._charging.on_its_way
 
     @property
     def interlock(self) -> Interlock:

@@ -49,7 +49,7 @@ class Round:
         self._leg: Order | Homing | None = None  # while DRIVING
         self._paused = Stopwatch(node)
         self._failures = 0  # in a row
-        self._cancellations = goals.cancellations
+        self._until_cancelled = goals.until_cancelled
 
     @property
     def place(self) -> str:
@@ -74,36 +74,36 @@ class Round:
     def advance(self, recess: str | None) -> None:
         """Go on after a step. During a `recess`, which gives its reason, no trip is begun."""
         self.recess = recess
-        self._advance(recess)
+        self._advance()
         order_is_new = self._goals.busy and not self._goals.under_way
         self.status = SETTING_OUT if order_is_new else self._goals.status
 
-    def _advance(self, recess: str | None) -> None:
-        if self._goals.cancellations != self._cancellations:
-            self.handle.end(Ending(self._goals.status, Cause.INTERRUPTED))
+    def _advance(self) -> None:
+        if cancelled := self._until_cancelled.ending:
+            self.handle.end(cancelled)
         elif self._leg:
-            self._follow_leg(self._leg.handle.ending, recess)
-        elif self._goals.busy and not (recess and self._home.busy):
+            self._follow_leg(self._leg.handle.ending)
+        elif self._goals.busy and not (self.recess and self._home.busy):
             self.handle.end(REPLACED)
         if self.handle.ending or self._leg:
             return
         if self._phase is Phase.PAUSING and self._paused.elapsed >= self._pause:
             self._phase = Phase.READY
-        if recess:
+        if self.recess:
             if not self._home.busy:
-                self._goals.show(Status(State.WAITING, recess))
+                self._goals.show(Status(State.WAITING, self.recess))
         elif self._phase is Phase.PAUSING:
             self._goals.show(Status(State.WAITING, f'pausing for {self._pause:g} s'))
         else:
             self._set_out()
 
-    def _follow_leg(self, ending: Ending | None, recess: str | None) -> None:
+    def _follow_leg(self, ending: Ending | None) -> None:
         if ending is None:
             return
         self._leg = None
         if ending.cause is Cause.FINISHED:
             self._stop(ending)
-        elif recess:  # The way home has taken the leg's place, so it is driven again later.
+        elif self.recess:  # The way home has taken the leg's place, so it is driven again later.
             self._phase = Phase.READY
         else:
             self.handle.end(ending)

@@ -64,9 +64,9 @@ class Trips:
                     f'follow_waypoints missed waypoint {index + 1} (index {index}): {error}')
                 if len(result.missed_waypoints) < MOST_MISSED:
                     result.missed_waypoints.append(_missed(index, pose, error))
-                cancellations = self._goals.cancellations
+                until_cancelled = self._goals.until_cancelled
                 yield None  # or endless loops of bad poses would never let the tick end
-                if self._goals.busy or self._goals.cancellations != cancellations:
+                if self._goals.busy or until_cancelled.ending:
                     raise AbortError('cancelled, or replaced by a new goal') from None
 
     def _navigate(self, poses: Any, source: str) -> Job:
