@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from hybrid_nav_ros.localisation.features import Features
 from hybrid_nav_ros.perception.sight import placing_error
-from hybrid_nav_ros.plane import Floats, Indices, Pose, to_rows
+from hybrid_nav_ros.plane import Floats, Indices, Points, Pose, to_rows
 
 GATE = 0.5  # m to the farthest partner
 KERNEL = 0.08  # m of residual at which a pair counts a quarter, and no longer fits
@@ -17,6 +17,7 @@ NORMAL_ERROR = 0.15  # rad, of a normal: partners far apart along a wall may not
 LEAST_PAIRS = 4  # fewer give no fit: a pose and a bias are four unknowns
 LEAST_SUPPORT = 1.5  # features' worth: a direction with less is only noise
 LEVER = 2.0  # m at which a turn is compared with a shift
+LEAST_LEVER = 0.4  # m: a thing that is smaller, such as a pair of legs, holds no heading
 SCALE = np.array([1, 1, LEVER])  # turns a change of pose into metres
 STOOD = 4.0  # sightings, over 2 m of travel, after which a thing is a full witness
 CREEP_MEMORY = 0.7  # share of a feature's creep that the next sighting inherits
@@ -52,6 +53,7 @@ class Pairs(NamedTuple):
     scatter: Floats  # (3, rows): the part of it that is only the normals' noise
     weights: Floats
     errors: Floats  # m
+    arms: Points  # m, from the robot
 
 
 class Reference:
@@ -147,7 +149,8 @@ class Reference:
                      np.array([normals.real, -normals.imag, -(normals * arms).imag,
                                (normals * (stretches - turn * features.stretches[rows])).real]),
                      np.array([scatter.real, -scatter.imag, -(scatter * arms).imag]),
-                     weights, np.hypot(placing_error(np.abs(arms)), NORMAL_ERROR * apart.imag))
+                     weights, np.hypot(placing_error(np.abs(arms)), NORMAL_ERROR * apart.imag),
+                     arms)
 
 
 def _held(pairs: Pairs, weights: Floats) -> tuple[Floats, Floats]:
@@ -155,6 +158,12 @@ def _held(pairs: Pairs, weights: Floats) -> tuple[Floats, Floats]:
     signal, noise = pairs.jacobian[:3], pairs.scatter
     moments = (signal * weights) @ signal.T - (noise * weights) @ noise.T
     supports, directions = np.linalg.eigh(moments / SCALE / SCALE[:, None])
+    # In a tight spot a turn hardly moves the walls, and yet they hold it. So the support is taken
+    # for each metre that the features themselves move.
+    moves = (directions[0] + 1j * directions[1])[:, None] + np.outer(1j * directions[2] / LEVER,
+                                                                     pairs.arms)
+    squares = np.abs(moves) ** 2 @ weights / weights.sum()
+    supports /= np.minimum(np.maximum(squares, (LEAST_LEVER / LEVER) ** 2), 1)
     held = supports >= LEAST_SUPPORT
     return directions.T[held], supports[held]
 

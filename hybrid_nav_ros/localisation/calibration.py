@@ -125,13 +125,14 @@ class Calibration:
         expected = rows @ (wheels + scan) @ rows.T
         with_slip = expected + SLIP_DOUBT * rows @ slip @ rows.T
         weights = np.linalg.solve(with_slip + np.diag(creep), found)
-        x, y, yaw, _ = (wheels + SLIP_DOUBT * slip) @ rows.T @ weights
+        held = (directions / SCALE).T @ (directions * SCALE)
+        # The fit says nothing of poses far along a direction that it does not hold.
+        x, y, yaw = held @ ((wheels + SLIP_DOUBT * slip) @ rows.T @ weights)[:3]
         motion = abs(step.motion.position) + abs(step.motion.yaw)
         if learn and len(rows) and motion > SLOWEST * step.duration:
             self._learn_skid(noise @ rows.T, expected, found, float(trust.mean()))
             self._learn_errors(rows @ effects, with_slip + np.diag(lesson), found)
 
-        held = (directions / SCALE).T @ (directions * SCALE)
         trusted = ((directions / SCALE).T * trust) @ (directions * SCALE)
         unheld, travel = np.eye(3) - held, effects[:3, 0]
         return Weighed(Pose(guess.x + float(x), guess.y + float(y), guess.yaw + float(yaw)),

@@ -12,7 +12,7 @@ from hybrid_nav_ros.plane import ORIGIN, Floats, Mask, Points, Pose, to_points
 MAX_KEYFRAMES = 2000  # 4 km of new ground, in about 30 MB. Beyond that, new places are not kept
 MAX_TIMES = 20_000  # keyframes whose times are kept, 40 km: what is older moves with the oldest
 MOST_VIEWS = 10  # in one keyframe: a full turn on the spot
-MOST_KEPT = 0.3  # m by which old coordinates may differ from the graph: less than half a door
+MOST_KEPT = 1.0  # m by which old coordinates may differ from the graph: keyframes stay in order
 NOTICEABLE = 0.04  # m by which a keyframe's surroundings must move before the store is told
 SURROUNDINGS = 3.0  # m from a keyframe at which most of what it saw lies
 

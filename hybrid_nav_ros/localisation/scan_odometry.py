@@ -26,7 +26,8 @@ LONGEST_GAP = 1.5  # s between matches, even if the wheels stand: the robot may 
 APART = 0.6  # m between the views that are kept, or rad, since a LiDAR may not see all round
 QUICK_TURN = 0.3  # rad/s, above which a view's reach is cut to under 8 m
 AMPLE = 60  # features among the recent views, with which such a view can be done without
-RECENT = 20  # kept views that a scan is matched against: 12 m of travel
+RECENT = 20.0  # m of travel whose kept views a scan is matched against
+MOST_RECENT = 60  # of those views: a LiDAR that looks one way keeps ten in a turn on the spot
 GOOD_SHARE = 0.5  # of the features: with fewer fitting, a view is mostly of somewhere new
 POOR = 0.8  # of the usual share of features that fit: below it, the wheels may have lied
 LEAST_FEATURES = 15  # to search with, or to tell that the robot has been moved
@@ -63,6 +64,11 @@ class Match(NamedTuple):
     kept: Scene | None = None  # the view in the local frame, if it is one to keep
 
 
+class Recent(NamedTuple):
+    travelled: float  # m, when the view was kept
+    features: Features
+
+
 class Stretch:
     """Travel over which one error of scale holds, so that its effect grows as the square."""
 
@@ -90,7 +96,7 @@ class ScanOdometry:
         self.mount = MountCheck()
         self.travelled = 0.0  # m
         self.held = True  # whether the last match had a say in every direction
-        self._recent: deque[Features] = deque(maxlen=RECENT)
+        self._recent: deque[Recent] = deque(maxlen=MOST_RECENT)
         self._reference: Reference | None = None
         self._kept: tuple[Scene, Pose] | None = None  # the last view that was kept, and its pose
         self._wheels: Pose | None = None  # at the last view
@@ -189,6 +195,8 @@ class ScanOdometry:
                                          beyond_doubt=beyond_doubt and fit.support > 0,
                                          learn=learn and doubt is Doubt.NONE)
         self._advance(weighed, step)
+        if fit.share < POOR * self._usual_share:
+            self._doubt_correction(guess)
         lost = self._settle_doubt(explained)
         if fit.share:
             self._usual_share += 0.1 * (fit.share - self._usual_share)
@@ -284,6 +292,11 @@ class ScanOdometry:
         self.pose = weighed.pose
         self.held = weighed.held == 3
 
+    def _doubt_correction(self, guess: Pose) -> None:
+        """Allow that a poor fit was a false one, and that the wheels were right."""
+        correction = np.subtract(self.pose, guess)
+        self._settled[POSSIBLE] += np.outer(correction, correction)
+
     def _is_slipping(self, step: Step, was: Pose) -> bool:
         """The wheels slip once they have turned most of a step more than twice the travel."""
         travel = abs(self.pose.position - was.position)
@@ -319,8 +332,10 @@ class ScanOdometry:
         self._settled = self.spread + _spread_of(self._loose)
         self._pending = NO_SPREAD
         self._loose = np.zeros((3, 3))
-        self._recent.append(scene.features)
-        self._reference = Reference(merge(self._recent, CELL), bias)
+        self._recent.append(Recent(self.travelled, scene.features))
+        while self._recent[0].travelled < self.travelled - RECENT:
+            self._recent.popleft()
+        self._reference = Reference(merge([each.features for each in self._recent], CELL), bias)
         return scene
 
 
