@@ -36,6 +36,7 @@ class Fit(NamedTuple):
     supports: Floats = np.zeros(0)  # features' worth, in each of those
     witnesses: Floats = np.zeros(0)  # likewise, counted by how long they have stood
     covariance: Floats = np.eye(4)  # of (x, y, yaw, bias)
+    posts: float = 0.0  # how many of those fit
 
     @property
     def support(self) -> float:
@@ -103,12 +104,13 @@ class Reference:
                 break
         walls = np.count_nonzero(features.normals)
         total = walls + 2 * POST_WEIGHT * (len(features.normals) - walls)
-        share = float(pairs.weights[np.abs(left) < KERNEL].sum()) / total
+        fitting = pairs.weights[np.abs(left) < KERNEL]
+        share = float(fitting.sum()) / total
         standing = np.minimum(self.features.sightings[pairs.partners] / STOOD, 1)
         pulls = ((directions / SCALE) @ pairs.jacobian[:3]) ** 2
         witnesses = supports * (pulls @ (robust * standing)) / (pulls @ robust)
         return Fit(pose, bias + more_bias, share, directions, supports, witnesses,
-                   np.linalg.inv(information))
+                   np.linalg.inv(information), np.count_nonzero(fitting == POST_WEIGHT) / 2)
 
     def recall(self, features: Features, pose: Pose, bias: float, slack: float) -> Features:
         """Return features, seen from `pose`, with the history of the things that they are on.

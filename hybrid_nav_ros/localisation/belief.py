@@ -6,12 +6,10 @@ from hybrid_nav_ros.localisation.search import is_same
 from hybrid_nav_ros.plane import Pose
 
 # The lead, in log odds, that a place needs over all others together...
-WORTH_NOTING = 1.5  # ...for a later search to be able to second it
-ENDURING = 2.0  # ...if it has been the best for a `LONG_WAY`, by a LiDAR that sees all round
-CREDIBLE = 3.0  # ...if it is seconded, or only confirms the guess
-CERTAIN = 4.0  # ...by itself
-SECOND_OPINION = 1.0  # m from the first, at least: a view from nearer says the same again
-LONG_WAY = 5.0  # m, over which a search sees mostly other walls
+CREDIBLE = 3.0  # ...in one search
+ENDURING = 2.0  # ...if it has been the best for a `LONG_WAY`
+AMONG_TWINS = 4.0  # ...if it has had a twin, and the LiDAR looks one way and so sees little of each
+LONG_WAY = 3.0  # m, after which a search has many other walls to go by
 GOOD_FIT = 3.0  # log odds of a place that would be believed, if it were the only one
 MOSTLY = 0.6  # of the walls, that a place must explain to win after it has had a twin
 
@@ -21,7 +19,6 @@ class Sighting(NamedTuple):
 
     viewpoint: complex  # of the last view
     guess: Pose  # of the keyframe that was looked for
-    first_view: bool  # since the robot woke or was lost
     lost: bool
     all_round: bool  # whether the LiDAR sees that
 
@@ -36,7 +33,6 @@ class Belief:
 
     def __init__(self) -> None:
         self._leader: Opinion | None = None  # the best of every search since its viewpoint
-        self._noted: Opinion | None = None  # the last that was worth noting
         self._met_twins = False
 
     def is_convinced(self, found: Recognition, sighting: Sighting, far_off: bool) -> bool:
@@ -45,21 +41,18 @@ class Belief:
             self._leader = None
             return False
         self._leader = _carried_on(self._leader, found.best, sighting)
-        if found.lead < WORTH_NOTING:
-            self._met_twins = self._met_twins or (sighting.lost and found.rival > GOOD_FIT)
-            return False
-        self._noted = _carried_on(self._noted, found.best, sighting)
         if not far_off or found.hinted:
             return found.lead >= CREDIBLE
+        if sighting.lost and found.rival > GOOD_FIT and found.lead < CREDIBLE:
+            self._met_twins = True
         # The twin may have dropped out only because the robot has left what was seen of it.
         if self._met_twins and found.share < MOSTLY:
             return False
-        if sighting.all_round and abs(sighting.viewpoint - self._leader.viewpoint) > LONG_WAY:
+        if self._met_twins and not sighting.all_round:
+            return found.lead >= AMONG_TWINS
+        if abs(sighting.viewpoint - self._leader.viewpoint) > LONG_WAY:
             return found.lead >= ENDURING
-        if abs(sighting.viewpoint - self._noted.viewpoint) > SECOND_OPINION:
-            return found.lead >= CREDIBLE
-        # Half a view from one spot fits a twin as well as the true place, if that was never seen.
-        return found.lead >= CERTAIN and (sighting.all_round or not sighting.first_view)
+        return found.lead >= CREDIBLE
 
 
 def _carried_on(opinion: Opinion | None, pose: Pose, sighting: Sighting) -> Opinion:

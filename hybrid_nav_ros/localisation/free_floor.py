@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybrid_nav_ros.perception.sight import FREE, TAKEN, UNKNOWN
 from hybrid_nav_ros.perception.view import View
-from hybrid_nav_ros.plane import NO_POINTS, Floats, Mask, Points, Pose
+from hybrid_nav_ros.plane import NO_POINTS, Floats, Indices, Mask, Points, Pose
 
 SECTORS = 180  # of 2°, which every LiDAR has a beam in
 MARGIN = 0.3  # m that beams must pass a place by: more than two visits misplace a wall
@@ -31,11 +32,16 @@ class FreeFloor(NamedTuple):
         offsets = (points - self.origins[:, None]) / self.facings[:, None]
         return np.take_along_axis(self.depths, _sectors(offsets), axis=1) - np.abs(offsets)
 
-    def holds(self, points: Points) -> Mask:
-        """Mark the points that were seen through, by more scans than saw something there."""
+    def verdicts(self, points: Points) -> Indices:
+        """Say of each point whether most scans saw through it, some saw a thing there, or none."""
         beyond = self.beyond(points)
-        return (np.count_nonzero(beyond > MARGIN, axis=0)
-                > np.count_nonzero(np.abs(beyond) <= MARGIN, axis=0))
+        passed = np.count_nonzero(beyond > MARGIN, axis=0)
+        met = np.count_nonzero(np.abs(beyond) <= MARGIN, axis=0)
+        return np.where(passed > met, FREE, np.where(met, TAKEN, UNKNOWN))
+
+    def holds(self, points: Points) -> Mask:
+        """Mark the points that were seen through."""
+        return self.verdicts(points) == FREE
 
 
 NO_FLOOR = FreeFloor(NO_POINTS, NO_POINTS, np.empty((0, SECTORS), np.float32))

@@ -17,6 +17,7 @@ EDGE = np.dtype([
     ('closure', np.int32)])  # the number under which it can be taken back; 0 if it cannot
 LEAST_SPREAD = np.diag([0.001, 0.001, 0.0002]) ** 2  # m, m, rad: no edge is infinitely stiff
 ARM = 10.0  # m at which an error of yaw is compared with one of position, in choosing a path
+VEER = 0.001  # rad per m, possible: a LiDAR's own distortion bends every corridor the same way
 ITERATIONS = 8  # of Gauss-Newton at the most: a loop that is 20 m out takes five
 SETTLED = 0.02  # m: after a step this small, the next would be under a millimetre
 OUTLIER = 16.0  # squared standard deviations at which a closure counts half
@@ -124,17 +125,23 @@ class PoseGraph:
         lengths, parents = csgraph.dijkstra(self._adjacency(), directed=False, indices=node,
                                             return_predecessors=True)
         places = to_points(self.poses)
-        spreads = transported(self.edges['spread'], (places[node] - places[second])[:, None],
-                              self.poses[first, 2:])
-        sums = np.zeros((len(self), 2, 3, 3))
-        for child, parent in ((first, second), (second, first)):
+        levers = places[node] - places[second]
+        spreads = transported(self.edges['spread'], levers[:, None], self.poses[first, 2:])
+        bends = VEER * self.edges['step'][:, :1] * np.column_stack(
+            [-levers.imag, levers.real, np.ones(len(levers))])
+        sums, bent = np.zeros((len(self), 2, 3, 3)), np.zeros((len(self), 3))
+        for child, parent, sign in ((first, second, 1), (second, first, -1)):
             used = parents[child] == parent
             sums[child[used]] = spreads[used]
+            bent[child[used]] = sign * bends[used]
         # Each round adds the sum that a node's ancestor has so far, and doubles the reach.
         ancestors = np.where(parents < 0, node, parents)
         while (ancestors != node).any():
             sums += sums[ancestors]
+            bent += bent[ancestors]
             ancestors = ancestors[ancestors]
+        # One veer holds for all the edges, so its effects add up before they are squared.
+        sums[:, POSSIBLE] += bent[:, :, None] * bent[:, None]
         return Paths(np.isfinite(lengths), sums)
 
     def contract(self, node: int, into: int) -> Pose:

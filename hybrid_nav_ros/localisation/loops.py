@@ -47,6 +47,7 @@ class Loops:
         self._partner: int | None = None  # of the closure that is being made
         self._probation: Probation | None = None
         self._belief = Belief()
+        self._suspects: list[Pose] = []  # the moves that the last search could not rule out
         self._hint: Window | None = None  # its guess is a move
 
     @property
@@ -58,8 +59,8 @@ class Loops:
     def begin_chain(self, node: int) -> None:
         """The robot was lost, so nothing ties this keyframe to those before."""
         self.first = node
-        self._belief = Belief()
-        self.suspected = self._probation = self._hint = None
+        self._probation = None
+        self._end_search()
 
     def hint(self, move: Pose, reach: float, turn: float) -> None:
         """Prefer the places within `reach` (m) and `turn` (rad) of where a move puts the robot."""
@@ -104,17 +105,17 @@ class Loops:
         node = trail[-1]
         guess = self._graph.pose(node)
         hint = self._hint and self._hint._replace(guess=self._hint.guess.compose(guess))
-        found = yield from find_place(self._keyframes, trail, among, paths, bias, hint)
+        found = yield from find_place(self._keyframes, trail, among, paths, bias, hint,
+                                      [move.compose(guess) for move in self._suspects])
+        self._suspects = [place.compose(guess.inverse()) for place in found.places]
         self.suspected = found.best and found.best.compose(guess.inverse())
         closure = found.closure
         far_off = not (closure and paths.joined[closure.partner] and is_same(closure.pose, guess))
-        first_view = len(trail) == 1 and len(self._keyframes.views) <= 1
-        sighting = Sighting(self._viewpoint(node), guess, first_view, not paths.joined[0],
+        sighting = Sighting(self._viewpoint(node), guess, not paths.joined[0],
                             self._keyframes.sees_all_round)
         if not self._belief.is_convinced(found, sighting, far_off) or closure is None:
             return False
-        self._belief = Belief()
-        self.suspected = self._hint = None
+        self._end_search()
         if not paths.joined[closure.partner]:
             self._probation = None
             self._join(node, closure)
@@ -123,6 +124,13 @@ class Loops:
         if far_off and self._probation is None:
             self._probation = Probation(self._closures)
         return True
+
+    def _end_search(self) -> None:
+        """Forget what the searches so far have said, since the guess is no longer the same."""
+        self._belief = Belief()
+        self._suspects = []
+        self.suspected = None
+        self._hint = None
 
     def _viewpoint(self, node: int) -> complex:
         """Return where a keyframe's last view was taken from, in the graph's frame."""

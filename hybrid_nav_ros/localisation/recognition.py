@@ -1,49 +1,48 @@
 """Recognising a keyframe's place among the older ones: propose, verify, and decide."""
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_nav_ros.localisation.alignment import GATE, SCALE, Fit, Reference
+from hybrid_nav_ros.localisation.alignment import GATE, SCALE, Reference
 from hybrid_nav_ros.localisation.covariance import POSSIBLE, deviation, surprise
+from hybrid_nav_ros.localisation.evidence import (
+    EXPECTED,
+    QUERY_CELL,
+    Area,
+    Candidate,
+    contest,
+    places_among,
+    verify,
+)
 from hybrid_nav_ros.localisation.graph import Paths
 from hybrid_nav_ros.localisation.keyframes import Keyframes
-from hybrid_nav_ros.localisation.scene import CELL, RANGE, Scene
+from hybrid_nav_ros.localisation.scene import Scene
 from hybrid_nav_ros.localisation.search import Window, distinct, is_same, propose
 from hybrid_nav_ros.plane import ORIGIN, Floats, Mask, Pose, to_points, wrap
 
 OVERLAP = 3.0  # m between two keyframes, within which they show much the same
 AREA = 9  # keyframes that are matched against together
 AREA_REACH = 6.0  # m from its middle keyframe within which the robot is looked for in an area
-QUERY_CELL = 2 * CELL  # m between the features that are looked for
 NEAR_QUERY, FAR_QUERY = 2, 4  # keyframes that are looked for together: more where a search is wide
 SIGMAS = 3.0  # standard deviations that a search reaches
-MOST_SURPRISE = 16.0  # squared standard deviations: chance gives more once in a thousand
 NOISE = np.diag([0.02, 0.02, 0.003]) ** 2  # m, m, rad: by which two visits to a place disagree
 HEADINGS = 480  # that one search tries, over all of its areas
 LEAST_HEADINGS = 16  # in each area: the four ways that a building's walls can lie, and some more
+MOST_HEADINGS = 40  # in an area that is of special interest
 PROPOSALS = 6  # that each area may put forward
 VERIFIED = 36  # of those, the ones with the most votes
+FINALISTS = 5  # places that are verified again, and weighed against each other
+OWN_AREA = 14  # keyframes against which each of those is: the query's 8 m, and what it sees ahead
+TWIN_REACH = 15.0  # m round the best place, within which its twins are looked for with care
+TWIN_TRIES = 20  # poses that are verified there
 LEAST_LENGTH = 6.0  # m of wall that must agree for a pose to be refined
 DOUBTFUL = 2.5  # m of wall on free floor, which is more than a few people make
 # All of these are natural logarithms of odds, as in `Candidate.odds`.
-UNKNOWN_PLACE = -3.0  # that the robot is somewhere that no keyframe shows
-CONTRADICTED = -6.0  # below this, a pose that was believed is wrong
-TWINS = 3.0  # between two places that are alike, but for how much of each was seen
-HINTED = 8.0  # for the one of such twins that a hint names
-HALF_SEEN = 1.5  # for each rival, if the LiDAR looks one way: the true one may be seen in part
-UNLIKELY = 2.0  # for each unit of surprise, as for a Gaussian of half the possible deviation...
-USUAL_SURPRISE = 3.0  # ...beyond this much, which a true closure may well have
-OFF_THE_FLOOR = -2.0  # for a place that no old view showed free
-
-
-class Area(NamedTuple):
-    """Some old keyframes, and what they show together in the room frame."""
-
-    nodes: list[int]
-    scene: Scene
-    reference: Reference
+CONTRADICTED = -3.0  # below this, a pose that was believed is wrong
+HOPELESS = -5.0  # below this, a place is not worth verifying again
+PROMISING = 2.0  # above this, it might be believed
 
 
 class Start(NamedTuple):
@@ -52,36 +51,6 @@ class Start(NamedTuple):
     votes: float
     pose: Pose
     area: Area
-
-
-class Candidate(NamedTuple):
-    """A pose for the keyframe in the room frame, and how the old scenes bear it out."""
-
-    fit: Fit
-    area: list[int]
-    length: float  # m of wall that agree
-    appeared: float  # m of the new scene's wall on the old one's free floor
-    vanished: float  # m of the old scene's wall on the new one's free floor
-    on_floor: bool = True  # whether the pose itself is on the old one's
-    surprise: float = 0.0  # its squared distance from the guess, in possible deviations
-
-    @property
-    def clashes(self) -> float:
-        return self.appeared + self.vanished
-
-    @property
-    def odds(self) -> float:
-        """The log odds that this is the true pose, by a logistic regression on real wakings.
-
-        Bare walls agree anywhere, so the support in the weakest direction counts as much as their
-        length. A true place has few clashes, and furniture that was only brought or only taken
-        away makes them on one side. An aisle that the robot can hardly have drifted to is a twin.
-        """
-        both_sides = min(self.appeared, self.vanished)
-        return (-7 + 2.6 * math.log1p(self.length) + 2.6 * math.log1p(self.fit.support)
-                - 2.75 * math.log1p(self.clashes) - 2 * math.log1p(both_sides)
-                + (0 if self.on_floor else OFF_THE_FLOOR)
-                - UNLIKELY * max(self.surprise - USUAL_SURPRISE, 0))
 
 
 class Closure(NamedTuple):
@@ -99,6 +68,7 @@ class Recognition(NamedTuple):
     hinted: bool = False  # it is where the hint says
     contradicted: bool = False  # the old scenes say that the keyframe is elsewhere
     doubtful: bool = False  # they say so in part, which moved furniture would explain too
+    places: tuple[Pose, ...] = ()  # all that are worth looking at again
 
 
 def check_place(keyframes: Keyframes, trail: list[int], near: Mask, paths: Paths,
@@ -113,20 +83,24 @@ def check_place(keyframes: Keyframes, trail: list[int], near: Mask, paths: Paths
     query = _query(keyframes, trail[-NEAR_QUERY:])
     if not len(query.features.points):
         return Recognition()
-    area = _area(keyframes, nodes, bias)
-    yield 1500
-    found = _verify(query, area, guess, bias)
+    area = yield from _area(keyframes, nodes, bias)
+    found = verify(query, area, guess, bias)
     yield 1000
     doubtful = found.clashes > DOUBTFUL
-    if (found.odds < UNKNOWN_PLACE or found.length < LEAST_LENGTH
-            or _surprise(found, guess, keyframes, paths) >= MOST_SURPRISE):
-        return Recognition(contradicted=doubtful and found.odds < CONTRADICTED, doubtful=doubtful)
+    odds = found.odds + EXPECTED
+    found = found._replace(surprise=_surprise(found, guess, keyframes, paths))
+    if odds < 0 or found.length < LEAST_LENGTH or not found.is_within_reach:
+        return Recognition(contradicted=doubtful and odds < CONTRADICTED, doubtful=doubtful)
     return Recognition(_closure(found, keyframes, paths), doubtful=doubtful)
 
 
 def find_place(keyframes: Keyframes, trail: list[int], among: Mask, paths: Paths, bias: float,
-               hint: Window | None = None) -> Generator[int, None, Recognition]:
-    """Look for the last keyframe of a `trail` round each of those that it may be `among`."""
+               hint: Window | None = None,
+               suspects: Sequence[Pose] = ()) -> Generator[int, None, Recognition]:
+    """Look for the last keyframe of a `trail` round each of those that it may be `among`.
+
+    The `suspects` are verified whatever the votes, so that no rival drops out by chance.
+    """
     graph = keyframes.graph
     guess, places = graph.pose(trail[-1]), to_points(graph.poses)
     query = _query(keyframes, trail[-FAR_QUERY:])
@@ -140,22 +114,43 @@ def find_place(keyframes: Keyframes, trail: list[int], among: Mask, paths: Paths
     searches = [(nodes, _window(guess, complex(places[nodes[0]]), nodes[0], paths))
                 for nodes in areas]
     starts: list[Start] = []
+    for nodes, window in searches:
+        area = yield from _area(keyframes, nodes, bias)
+        starts += yield from _starts(query, area, window, bias,
+                                     max(HEADINGS // len(searches), LEAST_HEADINGS), PROPOSALS)
+        starts = sorted(starts, key=lambda start: -start.votes)[:VERIFIED]
     if hint:
         nodes = graph.neighbours(keyframes.nearest(hint.guess.position), eligible, AREA)
-        starts = yield from _starts(keyframes, query, nodes, hint, bias, HEADINGS // 12)
-    others: list[Start] = []
-    for nodes, window in searches:
-        others += yield from _starts(keyframes, query, nodes, window, bias,
-                                     max(HEADINGS // len(searches), LEAST_HEADINGS))
-        others = sorted(others, key=lambda start: -start.votes)[:VERIFIED]
-    candidates = []
-    for _, pose, area in starts + others:
-        found = _verify(query, area, pose, bias)
-        found = found._replace(surprise=_surprise(found, guess, keyframes, paths))
-        if found.surprise < MOST_SURPRISE:
-            candidates.append(found)
+        area = yield from _area(keyframes, nodes, bias)
+        starts += yield from _starts(query, area, hint, bias, MOST_HEADINGS, PROPOSALS)
+
+    def verified(start: Pose, area: Area) -> Generator[int, None, Candidate]:
+        found = verify(query, area, start, bias)
         yield 1200
-    return _decide(candidates, keyframes, paths, hint)
+        return found._replace(surprise=_surprise(found, guess, keyframes, paths))
+
+    def area_round(pose: Pose) -> Generator[int, None, Area]:
+        return _area(keyframes, _nodes_round(pose, query, keyframes, eligible), bias)
+
+    candidates = []
+    for _, pose, area in starts:
+        candidates.append((yield from verified(pose, area)))
+    # A place at the edge of its area was judged by half of its walls, so the best get their own.
+    poses = [each.fit.pose for each in places_among(candidates, hint)[:FINALISTS]
+             if each.odds > HOPELESS]
+    poses += [suspect for suspect in suspects if not any(is_same(suspect, each) for each in poses)]
+    finalists = []
+    for pose in poses:
+        finalists.append((yield from verified(pose, (yield from area_round(pose)))))
+    # A twin that was only half seen gets few votes. Most are close by, like a hall's other side.
+    leader = next(iter(places_among(finalists, hint)), None)
+    if leader and leader.surprise is None and leader.odds > PROMISING:
+        area = yield from area_round(leader.fit.pose)
+        window = Window(leader.fit.pose, TWIN_REACH, math.pi)
+        starts = yield from _starts(query, area, window, bias, MOST_HEADINGS, TWIN_TRIES)
+        for _, pose, _ in starts:
+            finalists.append((yield from verified(pose, area)))
+    return _decide(places_among(finalists, hint), keyframes, paths, hint)
 
 
 def candidates_for(keyframes: Keyframes, node: int, paths: Paths) -> tuple[Mask, Mask]:
@@ -185,23 +180,32 @@ def _areas(keyframes: Keyframes, among: Mask,
     return areas
 
 
-def _area(keyframes: Keyframes, nodes: list[int], bias: float) -> Area:
+def _area(keyframes: Keyframes, nodes: list[int], bias: float) -> Generator[int, None, Area]:
     scene = keyframes.scene_of(nodes, ORIGIN)
-    return Area(nodes, scene, Reference(scene.features, bias))
+    reference = Reference(scene.features, bias)
+    yield 140 * len(nodes)
+    return Area(nodes, scene, reference)
 
 
-def _starts(keyframes: Keyframes, query: Scene, nodes: list[int], window: Window, bias: float,
-            headings: int) -> Generator[int, None, list[Start]]:
-    area = _area(keyframes, nodes, bias)
-    yield 1200
+def _nodes_round(pose: Pose, query: Scene, keyframes: Keyframes, eligible: Mask) -> list[int]:
+    """Return the old keyframes that should show most of a query, if it lies at a pose."""
+    graph = keyframes.graph
+    places = to_points(graph.poses[:len(eligible)])
+    nearest = int(np.where(eligible, np.abs(places - pose.position), np.inf).argmin())
+    middle = pose.place(query.features.points.mean() / 2)
+    nodes = graph.neighbours(nearest, eligible, 2 * OWN_AREA)
+    return sorted(nodes, key=lambda node: abs(places[node] - middle))[:OWN_AREA]
+
+
+def _starts(query: Scene, area: Area, window: Window, bias: float, headings: int,
+            most: int) -> Generator[int, None, list[Start]]:
     proposals = yield from propose(query.features, area.reference, bias, window, headings)
     votes = {pose: votes for votes, pose in proposals}
-    return [Start(votes[pose], pose, area) for pose in distinct(proposals, PROPOSALS)]
+    return [Start(votes[pose], pose, area) for pose in distinct(proposals, most)]
 
 
 def _query(keyframes: Keyframes, nodes: list[int]) -> Scene:
-    scene = keyframes.scene_of(nodes, keyframes.graph.pose(nodes[-1]), QUERY_CELL)
-    return scene._replace(features=scene.features.select(np.abs(scene.features.points) < RANGE))
+    return keyframes.scene_of(nodes, keyframes.graph.pose(nodes[-1]), QUERY_CELL)
 
 
 def _window(guess: Pose, middle: complex, node: int, paths: Paths) -> Window:
@@ -217,56 +221,30 @@ def _window(guess: Pose, middle: complex, node: int, paths: Paths) -> Window:
     return whole_area._replace(turn=turn)
 
 
-def _verify(query: Scene, area: Area, start: Pose, bias: float) -> Candidate:
-    old = area.scene
-    fit = area.reference.align(query.features, start, bias)
-    placed, count = query.seen_from(fit.pose), len(query.features.points)
-    position = fit.pose.position
-    return Candidate(fit, area.nodes, QUERY_CELL * count * fit.share,
-                     QUERY_CELL * placed.seen_through_by(old, position, bias),
-                     CELL * old.seen_through_by(placed, position, bias),
-                     bool((old.floor.beyond(np.array([position])) > 0).any()))
-
-
 def _partner(found: Candidate, keyframes: Keyframes) -> int:
     places = to_points(keyframes.graph.poses[found.area])
     return found.area[int(np.abs(places - found.fit.pose.position).argmin())]
 
 
-def _surprise(found: Candidate, guess: Pose, keyframes: Keyframes, paths: Paths) -> float:
-    """Return how far the robot must have drifted, in squared possible deviations."""
+def _surprise(found: Candidate, guess: Pose, keyframes: Keyframes, paths: Paths) -> float | None:
+    """Return how far the robot must have drifted (squared possible deviations), unless lost."""
     partner = _partner(found, keyframes)
     if not paths.joined[partner]:
-        return 0.0
+        return None
     error = np.subtract(found.fit.pose, guess)
     error[2] = wrap(error[2])
     return surprise(error, paths.spreads[partner, POSSIBLE] + NOISE)
 
 
-def _decide(candidates: list[Candidate], keyframes: Keyframes, paths: Paths,
+def _decide(places: list[Candidate], keyframes: Keyframes, paths: Paths,
             hint: Window | None) -> Recognition:
-    """Weigh the best candidate against all the other places, each by its best candidate."""
-    least = max((each.odds for each in candidates), default=0) - TWINS
-
-    def is_hinted(candidate: Candidate) -> bool:
-        return hint is not None and hint.holds(candidate.fit.pose) and candidate.odds > least
-
-    def odds(candidate: Candidate) -> float:
-        return candidate.odds + (HINTED if is_hinted(candidate) else 0)
-
-    places: list[Candidate] = []
-    for candidate in sorted(candidates, key=odds, reverse=True):
-        if not any(is_same(candidate.fit.pose, other.fit.pose) for other in places):
-            places.append(candidate)
-    if not places or places[0].odds < UNKNOWN_PLACE:
-        return Recognition()
-    best, *rivals = places
-    allowance = 0 if keyframes.sees_all_round else HALF_SEEN
-    others = [UNKNOWN_PLACE, *(odds(rival) + allowance for rival in rivals)]
-    lead = odds(best) - float(np.logaddexp.reduce(others))
+    suspects = tuple(each.fit.pose for each in places[:FINALISTS] if each.odds > HOPELESS)
+    if not places or places[0].odds < 0:
+        return Recognition(places=suspects)
+    best, lead, rival, hinted = contest(places, hint, keyframes.sees_all_round)
     fixed = best.fit.support > 0 and best.length >= LEAST_LENGTH
     return Recognition(_closure(best, keyframes, paths) if fixed else None, best.fit.pose, lead,
-                       best.fit.share, rivals[0].odds if rivals else -math.inf, is_hinted(best))
+                       best.fit.share, rival, hinted, places=suspects)
 
 
 def _closure(found: Candidate, keyframes: Keyframes, paths: Paths) -> Closure:

@@ -32,6 +32,10 @@ class Scene(NamedTuple):
             column.astype(np.complex64 if np.iscomplexobj(column) else np.float32)
             for column in still)))
 
+    def walls(self) -> 'Scene':
+        """Return this scene without its posts."""
+        return self._replace(features=self.features.select(self.features.normals != 0))
+
     def seen_through_by(self, other: 'Scene', centre: complex, bias: float) -> int:
         """Count the features round `centre` that stand on the other scene's free floor."""
         points = self.features.corrected(bias)

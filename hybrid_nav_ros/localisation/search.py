@@ -9,7 +9,7 @@ from hybrid_nav_ros.localisation.alignment import GATE, Reference
 from hybrid_nav_ros.localisation.features import Features
 from hybrid_nav_ros.plane import Floats, Points, Pose, wrap
 
-RANGE = 8.0  # m within which features vote: further out, a step of heading moves them too far
+RANGE = 12.0  # m within which features vote: further out, a step of heading moves them too far
 VOTERS = 100  # features at the most
 CELL = 0.2  # m: votes are counted in squares of two cells, from which alignment finds the rest
 TURN = 256  # steps of heading in a full turn, so that bytes wrap round as angles do

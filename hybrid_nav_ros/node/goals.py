@@ -34,7 +34,7 @@ class Goals:
 
     def __init__(self, node: Node, navigator: Navigator, frames: Frames, settings: Settings,
                  reporter: Reporter) -> None:
-        # Whatever gives several orders in turn keeps this, to learn of a cancel between two of them.
+        # Whatever gives orders in turn keeps this, to learn of a cancel between two of them.
         self.until_cancelled = Handle()
         self.refusal: str | None = None  # why only orders that lead to the dock are taken now
         self._navigator = navigator
