@@ -78,10 +78,12 @@ class MountCheck:
             self._suspects = HARMFUL
 
     def _could_tell(self, wheels: Pose) -> bool:
-        """Tell whether the step could rule out a suspect. Driving straight cannot, of a mirror."""
+        """Tell whether the step could rule out a suspect: driving a yaw, or turning a mirror."""
         if self._last is None or not self._suspects.any():
             return False
-        return moved(self._last[1], wheels, math.inf if self.yaw_is_sound else STEP, 2 * STEP)
+        distance = math.inf if self.yaw_is_sound else STEP
+        angle = 2 * STEP if self._suspects[1].any() else math.inf
+        return moved(self._last[1], wheels, distance, angle)
 
     def _cure(self, leads: Floats, mount: Pose) -> str:
         cures = []

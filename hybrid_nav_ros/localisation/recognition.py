@@ -85,7 +85,7 @@ def check_place(keyframes: Keyframes, trail: list[int], near: Mask, paths: Paths
         return Recognition()
     area = yield from _area(keyframes, nodes, bias)
     found = verify(query, area, guess, bias)
-    yield 1000
+    yield _work_to_verify(query)
     doubtful = found.clashes > DOUBTFUL
     odds = found.odds + EXPECTED
     found = found._replace(surprise=_surprise(found, guess, keyframes, paths))
@@ -126,7 +126,7 @@ def find_place(keyframes: Keyframes, trail: list[int], among: Mask, paths: Paths
 
     def verified(start: Pose, area: Area) -> Generator[int, None, Candidate]:
         found = verify(query, area, start, bias)
-        yield 1200
+        yield _work_to_verify(query)
         return found._replace(surprise=_surprise(found, guess, keyframes, paths))
 
     def area_round(pose: Pose) -> Generator[int, None, Area]:
@@ -219,6 +219,11 @@ def _window(guess: Pose, middle: complex, node: int, paths: Paths) -> Window:
     if reach < whole_area.reach:
         return Window(guess, reach, turn)
     return whole_area._replace(turn=turn)
+
+
+def _work_to_verify(query: Scene) -> int:
+    """Return it in about µs."""
+    return 700 + 7 * len(query.features.points)
 
 
 def _partner(found: Candidate, keyframes: Keyframes) -> int:

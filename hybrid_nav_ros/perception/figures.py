@@ -86,10 +86,12 @@ def find_figures(points: Points, votes: Floats, position: complex,
     return figures
 
 
-def toe_room(figure: Mover, known: Points, foot_length: float, margins: Margins) -> Points:
+def toe_room(figure: Mover, figures: list[Mover], known: Points, foot_length: float,
+             margins: Margins) -> Points:
     """Return a figure's outline, drawn in wherever it would leave a gap too narrow to drive.
 
     The whole room yields to an easy gap. The innermost, which is its body, only to the tightest.
+    Two `figures` leave half of a gap each, so that it stays in the middle as the robot nears it.
     """
     gap, least = 2 * (margins.dilation + PASSING), 2 * margins.hard_radius
     distances = np.abs(known - figure.position)
@@ -97,16 +99,20 @@ def toe_room(figure: Mover, known: Points, foot_length: float, margins: Margins)
     others = known[~own & (distances < figure.radius + gap)]
     if len(others) and own.any():
         others = others[_further_than(least, others, known[own])]
-    if not len(others):
-        return figure.outline
-    rings = figure.position + (figure.radius - foot_length * DRAWN_IN) * RIM
-    open_ = _further_than(gap + (least + 2 * PASSING - gap) * DRAWN_IN, rings, others)
+    spokes = (figure.radius - foot_length * DRAWN_IN) * RIM
+    rings, gaps = figure.position + spokes, gap + (least + 2 * PASSING - gap) * DRAWN_IN
+    open_ = _further_than(gaps, rings, others)
+    for other in figures:
+        theirs = known[np.abs(known - other.position) <= other.radius - foot_length]
+        if len(theirs) and own.any() and _further_than(least, theirs, known[own]).all():
+            way = other.position - figure.position
+            open_ &= abs(way) / 2 - (spokes * abs(way) / way).real > gaps / 2
     return rings[open_.argmax(axis=0), np.arange(len(RIM))][open_.any(axis=0)]
 
 
 def _further_than(distance: float | Floats, places: Points, points: Points) -> Mask:
     """Mark the places that are further than a distance (m) from all the points."""
-    squares = cdist(to_rows(points), to_rows(places), 'sqeuclidean').min(axis=0)
+    squares = cdist(to_rows(points), to_rows(places), 'sqeuclidean').min(axis=0, initial=np.inf)
     return squares.reshape(places.shape) > distance ** 2
 
 

@@ -77,6 +77,6 @@ class Scenery:
         if parameters.give_way:
             self.figures = find_figures(known, stored['legs'] * in_sight, robot, foot)
         for figure in self.figures:
-            room = toe_room(figure, np.append(known, self.toes), foot, parameters)
+            room = toe_room(figure, self.figures, known, foot, parameters)
             self.toes = np.append(self.toes, off_robot(room, figure.position, robot,
                                                        parameters.robot_radius))

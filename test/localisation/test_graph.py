@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from hybrid_nav_ros.localisation.covariance import LIKELY
+from hybrid_nav_ros.localisation.covariance import LIKELY, POSSIBLE
+from hybrid_nav_ros.localisation.graph import VEER
 from hybrid_nav_ros.localisation.keyframes import Keyframes
 from hybrid_nav_ros.plane import ORIGIN, Pose, wrap
 from hybrid_nav_ros.sliced import finished
@@ -47,6 +48,19 @@ def test_the_spread_along_a_chain_is_that_of_many_chains():
     expected = np.cov([graph.poses[6] for graph in graphs], rowvar=False)
     found = graphs[0].paths_from(6).spreads[0, LIKELY]
     assert np.sqrt(found.diagonal()) == pytest.approx(np.sqrt(expected.diagonal()), rel=0.15)
+
+
+@pytest.mark.parametrize('node, known', [(7, 1), (1, 7)])
+def test_what_is_possible_includes_a_way_that_is_bent_throughout(node, known):
+    graph = ring(np.random.default_rng(4)).graph
+    straight = bent = graph.pose(known)
+    for edge in graph.edges[1:7][::1 if node > known else -1]:
+        step = Pose(*edge['step'])
+        veered = step._replace(yaw=step.yaw + VEER * step.x)
+        straight = straight.compose(step if node > known else step.inverse())
+        bent = bent.compose(veered if node > known else veered.inverse())
+    spread, bend = graph.paths_from(node).spreads[known], np.subtract(bent, straight)
+    assert spread[POSSIBLE] - spread[LIKELY] == pytest.approx(np.outer(bend, bend), abs=1e-4)
 
 
 def test_a_closure_that_is_taken_back_leaves_no_trace():

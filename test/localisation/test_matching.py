@@ -6,7 +6,7 @@ import pytest
 from trips import box
 from views import ANGLES, view_from
 
-from hybrid_nav_ros.localisation.alignment import LEAST_SUPPORT, Fit, Reference
+from hybrid_nav_ros.localisation.alignment import LEAST_SUPPORT, SCALE, Fit, Reference
 from hybrid_nav_ros.localisation.calibration import Calibration, Step
 from hybrid_nav_ros.localisation.features import find_features
 from hybrid_nav_ros.localisation.search import Window, distinct, propose
@@ -36,6 +36,28 @@ def test_the_length_of_a_corridor_is_left_to_the_guess():
         features_from(Pose(0.3, 0.1, 0), corridor, noisy), Pose(0.5, 0, 0), 0)
     assert fit.pose == pytest.approx((0.5, 0.1, 0), abs=0.005)
     assert fit.support < LEAST_SUPPORT
+
+
+def test_a_corner_that_is_close_by_holds_the_heading():
+    def only_close(ranges):
+        return np.where(ranges < 0.75, ranges, np.inf)
+
+    corner, true = [box(-5, -5, 0.4, 0.4)], Pose(0.02, 0, 0.06)
+    fit = Reference(features_from(ORIGIN, corner, only_close), 0).align(
+        features_from(true, corner, only_close), ORIGIN, 0)
+    assert fit.pose == pytest.approx(true, abs=0.01)
+
+
+def test_poor_wheels_do_not_move_a_fit_along_what_it_leaves_open():
+    calibration, step = Calibration(), Pose(0.8, 0, 0.8)
+    calibration.skid[:] = 0.2
+    held, open_ = np.array([[1, 0, 0], [0, 0.8, 0.6]]), np.array([0, -0.6, 0.8])
+    found = Pose(*np.add(step, 0.3 * held[1] / SCALE))
+    fit = Fit(found, 0, 1, held, np.full(2, 50), np.full(2, 50), 1e-6 * np.eye(4))
+    pose = calibration.weigh(Step(step, 1, 1, 0, False), step, np.zeros((3, 3)), fit,
+                             beyond_doubt=False, learn=False).pose
+    assert np.subtract(pose, step) * SCALE @ open_ == pytest.approx(0, abs=1e-9)
+    assert pose == pytest.approx(found, abs=0.01)
 
 
 def test_a_range_bias_shows_between_two_views():

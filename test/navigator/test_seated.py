@@ -26,3 +26,11 @@ def test_other_things_against_a_wall_get_none(outline):
     while not run.over:
         watch(run, until=run.simulation.time + 0.5)
         assert Source.TOES not in run.navigator.snapshot().surroundings.sources
+
+
+def test_the_uprights_of_two_racks_share_the_gap_between_them():
+    """They pass for shins. If the nearer had the more room, the robot would weave."""
+    racks = [box(x, side * 0.49, x + 0.1, side * 0.64) for x in (1.2, 2.6) for side in (1, -1)]
+    run = start({**PAST, 'polygons': [box(-1, -0.64, 5, 0.64), *racks]})
+    assert max(abs(y) for _, y in arrive(run).path) < 0.02
+    assert Source.TOES in run.navigator.snapshot().surroundings.sources
