@@ -50,7 +50,8 @@ class Weighed(NamedTuple):
     pose: Pose
     held: int  # of the three directions, how many the scan had a say in
     matching: Floats  # the spread of the scan's noise in those directions
-    loose: Floats  # that of the wheels' errors in the others, which a later match may take out
+    wheels: Floats  # the covariance of the wheels' guess
+    loose: Floats  # that of the wheels' errors in the other directions, for a later match to take out
     unheld: Floats  # the matrix that keeps those other directions of an (x, y, yaw)
     unseen: Floats  # (x, y, yaw): the part of the travel that the scan had no say in
     unsure: Floats  # likewise, the part that only a few witnesses vouched for
@@ -137,6 +138,7 @@ class Calibration:
         unheld, travel = np.eye(3) - held, effects[:3, 0]
         return Weighed(Pose(guess.x + float(x), guess.y + float(y), guess.yaw + float(yaw)),
                        len(directions), held @ np.array([fit.covariance, scan])[:, :3, :3] @ held.T,
+                       (wheels + SLIP_DOUBT * slip)[:3, :3],
                        unheld @ (wheels + slip / SLIP_DOUBT)[:3, :3] @ unheld.T,
                        unheld, unheld @ travel, (held - trusted) @ travel)
 

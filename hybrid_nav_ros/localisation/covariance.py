@@ -9,6 +9,7 @@ from hybrid_nav_ros.plane import Floats
 # allows for wheels that slipped while no scan could tell, and bounds every search.
 LIKELY, POSSIBLE = range(2)
 NO_SPREAD = np.zeros((2, 3, 3))
+TINY = 1e-14 * np.eye(3)  # a covariance that only keeps equations solvable
 
 
 def transported(covariance: Floats, lever: Any = 0j, turn: Any = 0.0) -> Floats:
@@ -31,6 +32,11 @@ def deviation(covariance: Floats) -> Any:
     """Return the standard deviation (m) of the position in its least certain direction."""
     xx, xy, yy = covariance[..., 0, 0], covariance[..., 0, 1], covariance[..., 1, 1]
     return np.sqrt((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy))
+
+
+def fused(one: Floats, other: Floats) -> Floats:
+    """Return the covariance that two independent measurements leave. Either may be singular."""
+    return one @ np.linalg.solve(one + other + TINY, other)
 
 
 def surprise(error: Floats, covariance: Floats) -> float:

@@ -9,7 +9,14 @@ import numpy as np
 
 from hybrid_nav_ros.localisation.alignment import GATE, KERNEL, LEAST_PAIRS, LEVER, Fit, Reference
 from hybrid_nav_ros.localisation.calibration import Calibration, Step, Weighed
-from hybrid_nav_ros.localisation.covariance import NO_SPREAD, POSSIBLE, deviation, transported
+from hybrid_nav_ros.localisation.covariance import (
+    LIKELY,
+    NO_SPREAD,
+    POSSIBLE,
+    deviation,
+    fused,
+    transported,
+)
 from hybrid_nav_ros.localisation.features import Features, find_features, merge
 from hybrid_nav_ros.localisation.free_floor import free_floor
 from hybrid_nav_ros.localisation.mount import MountCheck
@@ -279,9 +286,13 @@ class ScanOdometry:
         """Move to the new pose, and add the errors of the step that led there."""
         motion = abs(step.motion.position) + abs(step.motion.yaw) / LEVER
         scale = self.calibration.deviations.distance ** 2
+        # A turn shows a LiDAR that sees all round no new walls, so the next match undoes its error.
+        share = min((abs(step.motion.position) if step.all_round else motion) / BASELINE, 1)
+        matching = weighed.matching * share
+        if share:  # A weak match adds no more than the wheels would, erring alike all the way.
+            matching[LIKELY] = fused(matching[LIKELY], weighed.wheels / share)
         # The possible error allows for real walls, which are rougher than their fit supposes.
-        added = (weighed.matching * min(motion / BASELINE, 1) + WALK * motion
-                 + scale * self._unsure.add(weighed.unsure, motion))
+        added = matching + WALK * motion + scale * self._unsure.add(weighed.unsure, motion)
         added[POSSIBLE] *= UNLUCKY ** 2
         unseen = self._unseen.add(weighed.unseen, motion)
         lever = weighed.pose.position - self.pose.position
