@@ -51,7 +51,7 @@ class Weighed(NamedTuple):
     held: int  # of the three directions, how many the scan had a say in
     matching: Floats  # the spread of the scan's noise in those directions
     wheels: Floats  # the covariance of the wheels' guess
-    loose: Floats  # that of the wheels' errors in the other directions, for a later match to take out
+    loose: Floats  # that of their errors in the other directions, which a match may yet take out
     unheld: Floats  # the matrix that keeps those other directions of an (x, y, yaw)
     unseen: Floats  # (x, y, yaw): the part of the travel that the scan had no say in
     unsure: Floats  # likewise, the part that only a few witnesses vouched for
