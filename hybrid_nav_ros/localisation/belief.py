@@ -9,6 +9,7 @@ from hybrid_nav_ros.plane import Pose
 CREDIBLE = 3.0  # ...in one search
 ENDURING = 2.0  # ...if it has been the best for a `LONG_WAY`
 AMONG_TWINS = 4.0  # ...if it has had a twin, and the LiDAR looks one way and so sees little of each
+OVERWHELMING = 9.0  # ...to move a robot that is not lost, unless the search before agreed
 LONG_WAY = 3.0  # m, after which a search has many other walls to go by
 GOOD_FIT = 3.0  # log odds of a place that would be believed, if it were the only one
 MOSTLY = 0.6  # of the walls, that a place must explain to win after it has had a twin
@@ -43,6 +44,9 @@ class Belief:
         self._leader = _carried_on(self._leader, found.best, sighting)
         if not far_off or found.hinted:
             return found.lead >= CREDIBLE
+        way = abs(sighting.viewpoint - self._leader.viewpoint)  # m for which this place has led
+        if not (sighting.lost or way):  # There is no hurry, and a false loop bends all the rest.
+            return found.lead >= OVERWHELMING
         if sighting.lost and found.rival > GOOD_FIT and found.lead < CREDIBLE:
             self._met_twins = True
         # The twin may have dropped out only because the robot has left what was seen of it.
@@ -50,9 +54,7 @@ class Belief:
             return False
         if self._met_twins and not sighting.all_round:
             return found.lead >= AMONG_TWINS
-        if abs(sighting.viewpoint - self._leader.viewpoint) > LONG_WAY:
-            return found.lead >= ENDURING
-        return found.lead >= CREDIBLE
+        return found.lead >= (ENDURING if way > LONG_WAY else CREDIBLE)
 
 
 def _carried_on(opinion: Opinion | None, pose: Pose, sighting: Sighting) -> Opinion:
