@@ -34,7 +34,7 @@ MOST_HEADINGS = 40  # in an area that is of special interest
 PROPOSALS = 6  # that each area may put forward
 VERIFIED = 36  # of those, the ones with the most votes
 FINALISTS = 5  # places that are verified again, and weighed against each other
-OWN_AREA = 14  # keyframes against which each of those is: the query's 8 m, and what it sees ahead
+OWN_AREA = 14  # keyframes round each of those: enough for the query's 8 m and what lies ahead
 TWIN_REACH = 15.0  # m round the best place, within which its twins are looked for with care
 TWIN_TRIES = 20  # poses that are verified there
 LEAST_LENGTH = 6.0  # m of wall that must agree for a pose to be refined
@@ -101,56 +101,94 @@ def find_place(keyframes: Keyframes, trail: list[int], among: Mask, paths: Paths
 
     The `suspects` are verified whatever the votes, so that no rival drops out by chance.
     """
-    graph = keyframes.graph
-    guess, places = graph.pose(trail[-1]), to_points(graph.poses)
-    query = _query(keyframes, trail[-FAR_QUERY:])
-    if len(query.features.points) * QUERY_CELL < LEAST_LENGTH:
+    search = PlaceSearch(keyframes, trail, among, paths, bias)
+    if len(search.query.features.points) * QUERY_CELL < LEAST_LENGTH:
         return Recognition()
-    # A robot that is lost must not be recognised by its own trail.
-    eligible = np.arange(len(graph)) < trail[0]
-    if not paths.joined[0]:
-        eligible[:len(among)] = among
-    areas = yield from _areas(keyframes, among, eligible)
-    searches = [(nodes, _window(guess, complex(places[nodes[0]]), nodes[0], paths))
-                for nodes in areas]
-    starts: list[Start] = []
-    for nodes, window in searches:
-        area = yield from _area(keyframes, nodes, bias)
-        starts += yield from _starts(query, area, window, bias,
-                                     max(HEADINGS // len(searches), LEAST_HEADINGS), PROPOSALS)
-        starts = sorted(starts, key=lambda start: -start.votes)[:VERIFIED]
+    starts = yield from search.vote_everywhere()
     if hint:
-        nodes = graph.neighbours(keyframes.nearest(hint.guess.position), eligible, AREA)
-        area = yield from _area(keyframes, nodes, bias)
-        starts += yield from _starts(query, area, hint, bias, MOST_HEADINGS, PROPOSALS)
+        starts += yield from search.vote_within(hint)
+    places = places_among((yield from search.verify_all(starts)), hint)
 
-    def verified(start: Pose, area: Area) -> Generator[int, None, Candidate]:
-        found = verify(query, area, start, bias)
-        yield _work_to_verify(query)
-        return found._replace(surprise=_surprise(found, guess, keyframes, paths))
-
-    def area_round(pose: Pose) -> Generator[int, None, Area]:
-        return _area(keyframes, _nodes_round(pose, query, keyframes, eligible), bias)
-
-    candidates = []
-    for _, pose, area in starts:
-        candidates.append((yield from verified(pose, area)))
     # A place at the edge of its area was judged by half of its walls, so the best get their own.
-    poses = [each.fit.pose for each in places_among(candidates, hint)[:FINALISTS]
-             if each.odds > HOPELESS]
+    poses = _worth_another_look(places)
     poses += [suspect for suspect in suspects if not any(is_same(suspect, each) for each in poses)]
     finalists = []
     for pose in poses:
-        finalists.append((yield from verified(pose, (yield from area_round(pose)))))
+        area = yield from search.area_round(pose)
+        finalists += yield from search.verify_all([Start(0.0, pose, area)])
+
     # A twin that was only half seen gets few votes. Most are close by, like a hall's other side.
     leader = next(iter(places_among(finalists, hint)), None)
     if leader and leader.surprise is None and leader.odds > PROMISING:
-        area = yield from area_round(leader.fit.pose)
-        window = Window(leader.fit.pose, TWIN_REACH, math.pi)
-        starts = yield from _starts(query, area, window, bias, MOST_HEADINGS, TWIN_TRIES)
-        for _, pose, _ in starts:
-            finalists.append((yield from verified(pose, area)))
+        twins = yield from search.vote_round(leader.fit.pose)
+        finalists += yield from search.verify_all(twins)
     return _decide(places_among(finalists, hint), keyframes, paths, hint)
+
+
+class PlaceSearch:
+    """The steps of `find_place`. Each yields the work done (about µs)."""
+
+    def __init__(self, keyframes: Keyframes, trail: list[int], among: Mask, paths: Paths,
+                 bias: float) -> None:
+        self.query = _query(keyframes, trail[-FAR_QUERY:])
+        self._keyframes = keyframes
+        self._among = among
+        self._paths = paths
+        self._bias = bias
+        self._guess = keyframes.graph.pose(trail[-1])
+        self._places = to_points(keyframes.graph.poses)
+        # A robot that is lost must not be recognised by its own trail.
+        self._eligible = np.arange(len(keyframes)) < trail[0]
+        if not paths.joined[0]:
+            self._eligible[:len(among)] = among
+
+    def vote_everywhere(self) -> Generator[int, None, list[Start]]:
+        areas = yield from _areas(self._keyframes, self._among, self._eligible)
+        starts: list[Start] = []
+        for nodes in areas:
+            window = _window(self._guess, complex(self._places[nodes[0]]), nodes[0], self._paths)
+            area = yield from _area(self._keyframes, nodes, self._bias)
+            headings = max(HEADINGS // len(areas), LEAST_HEADINGS)
+            starts += yield from self._vote(area, window, headings, PROPOSALS)
+            starts = sorted(starts, key=lambda start: -start.votes)[:VERIFIED]
+        return starts
+
+    def vote_within(self, hint: Window) -> Generator[int, None, list[Start]]:
+        keyframes = self._keyframes
+        nearest = keyframes.nearest(hint.guess.position)
+        nodes = keyframes.graph.neighbours(nearest, self._eligible, AREA)
+        area = yield from _area(keyframes, nodes, self._bias)
+        return (yield from self._vote(area, hint, MOST_HEADINGS, PROPOSALS))
+
+    def vote_round(self, pose: Pose) -> Generator[int, None, list[Start]]:
+        area = yield from self.area_round(pose)
+        window = Window(pose, TWIN_REACH, math.pi)
+        return (yield from self._vote(area, window, MOST_HEADINGS, TWIN_TRIES))
+
+    def area_round(self, pose: Pose) -> Generator[int, None, Area]:
+        """Gather the old keyframes that should show most of the query, if it lies at a pose."""
+        distances = np.where(self._eligible, np.abs(self._places - pose.position), np.inf)
+        nodes = self._keyframes.graph.neighbours(int(distances.argmin()), self._eligible,
+                                                 2 * OWN_AREA)
+        middle = pose.place(self.query.features.points.mean() / 2)
+        nodes.sort(key=lambda node: abs(self._places[node] - middle))
+        return _area(self._keyframes, nodes[:OWN_AREA], self._bias)
+
+    def verify_all(self, starts: list[Start]) -> Generator[int, None, list[Candidate]]:
+        candidates = []
+        for _, pose, area in starts:
+            found = verify(self.query, area, pose, self._bias)
+            yield _work_to_verify(self.query)
+            candidates.append(found._replace(
+                surprise=_surprise(found, self._guess, self._keyframes, self._paths)))
+        return candidates
+
+    def _vote(self, area: Area, window: Window, headings: int,
+              most: int) -> Generator[int, None, list[Start]]:
+        proposals = yield from propose(self.query.features, area.reference, self._bias, window,
+                                       headings)
+        votes = {pose: votes for votes, pose in proposals}
+        return [Start(votes[pose], pose, area) for pose in distinct(proposals, most)]
 
 
 def candidates_for(keyframes: Keyframes, node: int, paths: Paths) -> tuple[Mask, Mask]:
@@ -185,23 +223,6 @@ def _area(keyframes: Keyframes, nodes: list[int], bias: float) -> Generator[int,
     reference = Reference(scene.features, bias)
     yield 140 * len(nodes)
     return Area(nodes, scene, reference)
-
-
-def _nodes_round(pose: Pose, query: Scene, keyframes: Keyframes, eligible: Mask) -> list[int]:
-    """Return the old keyframes that should show most of a query, if it lies at a pose."""
-    graph = keyframes.graph
-    places = to_points(graph.poses[:len(eligible)])
-    nearest = int(np.where(eligible, np.abs(places - pose.position), np.inf).argmin())
-    middle = pose.place(query.features.points.mean() / 2)
-    nodes = graph.neighbours(nearest, eligible, 2 * OWN_AREA)
-    return sorted(nodes, key=lambda node: abs(places[node] - middle))[:OWN_AREA]
-
-
-def _starts(query: Scene, area: Area, window: Window, bias: float, headings: int,
-            most: int) -> Generator[int, None, list[Start]]:
-    proposals = yield from propose(query.features, area.reference, bias, window, headings)
-    votes = {pose: votes for votes, pose in proposals}
-    return [Start(votes[pose], pose, area) for pose in distinct(proposals, most)]
 
 
 def _query(keyframes: Keyframes, nodes: list[int]) -> Scene:
@@ -241,9 +262,13 @@ def _surprise(found: Candidate, guess: Pose, keyframes: Keyframes, paths: Paths)
     return surprise(error, paths.spreads[partner, POSSIBLE] + NOISE)
 
 
+def _worth_another_look(places: list[Candidate]) -> list[Pose]:
+    return [each.fit.pose for each in places[:FINALISTS] if each.odds > HOPELESS]
+
+
 def _decide(places: list[Candidate], keyframes: Keyframes, paths: Paths,
             hint: Window | None) -> Recognition:
-    suspects = tuple(each.fit.pose for each in places[:FINALISTS] if each.odds > HOPELESS)
+    suspects = tuple(_worth_another_look(places))
     if not places or places[0].odds < 0:
         return Recognition(places=suspects)
     best, lead, rival, hinted = contest(places, hint, keyframes.sees_all_round)
