@@ -46,6 +46,7 @@ CONTRADICTED = 0.15  # share of the features, on both sides, that lie on the oth
 FEW_CLASHES = 5  # features that have gone, if someone has walked off
 PATIENCE = 3  # views in a row that nothing explains, after which the robot is lost
 BASELINE = 2.0  # m of travel over which the error of a match is made once, not again at each
+LEAST_SHARE = 0.001  # of that: a shorter step is only the odometry's rounding
 # Per m, likely and at the most: what is left in the best of places.
 WALK = np.array([np.diag([0.004, 0.004, 0.0002]), np.diag([0.004, 0.004, 0.0005])]) ** 2
 SLIP = 0.15  # m per m by which wheels may slip, where no scan would show it
@@ -289,7 +290,8 @@ class ScanOdometry:
         # A turn shows a LiDAR that sees all round no new walls, so the next match undoes its error.
         share = min((abs(step.motion.position) if step.all_round else motion) / BASELINE, 1)
         matching = weighed.matching * share
-        if share:  # A weak match adds no more than the wheels would, erring alike all the way.
+        if share > LEAST_SHARE:
+            # A weak match adds no more than the wheels would, erring alike all the way.
             matching[LIKELY] = fused(matching[LIKELY], weighed.wheels / share)
         # The possible error allows for real walls, which are rougher than their fit supposes.
         added = matching + WALK * motion + scale * self._unsure.add(weighed.unsure, motion)
