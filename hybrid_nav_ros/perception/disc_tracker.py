@@ -10,7 +10,7 @@ from hybrid_nav_ros.plane import Indices, Mask, Points
 MAX_TRACKS = 16  # the nearest; the rest are still obstacles, as returns
 MATCH_SLACK = 0.1  # m outside a known disc that a new fit's centre may lie, as a far one does
 SMOOTHING = 0.5  # weight of a new fit: halves the noise's variance within two scans
-LIFETIME = 1.0  # s unseen: outlasts dropouts and the blind sectors
+LIFETIME = 1.4  # s unseen: outlasts a blind sector in one of the views, which may be 0.7 s apart
 HIDDEN_FOR = 10.0  # s that a large disc's rim is remembered: long enough to pass what hides it
 LARGE = 0.13  # m of radius: more than a leg has
 RIM = 0.04  # m by which the far side of a disc may be off a fit to its near side
