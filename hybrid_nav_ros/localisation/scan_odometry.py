@@ -256,8 +256,11 @@ class ScanOdometry:
             return False
         if fit.share >= POOR * self._usual_share:
             return False
-        barely_fits = fit.share < self._usual_share / 2 or not is_same(guess, fit.pose)
-        if self.doubt is not Doubt.NONE and barely_fits:
+        barely_fits = fit.share < self._usual_share / 2
+        far_off = not is_same(guess, fit.pose)
+        if barely_fits and far_off:  # A view that a turn has cut short shows too few clashes.
+            return True
+        if self.doubt is not Doubt.NONE and (barely_fits or far_off):
             return True
         both = self._clashes(view, features, fit)
         clashes = min(both) if abs(fit.pose.position - guess.position) < GATE else max(both)

@@ -6,7 +6,8 @@ import pytest
 from trips import arrive, box, start, watch
 
 from hybrid_nav_ros.localisation.loops import Loops
-from hybrid_nav_ros.navigator import Goal, Pose
+from hybrid_nav_ros.navigator import Goal, Parameters, Pose
+from hybrid_nav_ros.sim.soak.trips import drive_trip
 
 # A corridor round a block. Its long sides are bare, and the LiDAR sees the ends of neither.
 RING = {'start': [0, 0, 0], 'waypoints': [[16, 0], [16, 4], [0, 4]], 'goal': [2, 0],
@@ -47,6 +48,12 @@ def test_a_push_is_seen_through(push):
     run = start(FURNISHED, quirks={'pushes': [push]})
     assert arrive(run).miss < 0.08
     assert run.navigator.status.reason == 'goal reached'
+
+
+@pytest.mark.parametrize('number', [6, 153])
+def test_a_swivel_that_a_view_cut_short_barely_shows_is_not_taken_for_new_ground(number):
+    verdict = drive_trip(3302, Parameters(), number)
+    assert verdict.entries['quirks']['pushes'] and verdict.miss < 0.15
 
 
 @pytest.mark.parametrize('reported', [True, False])
