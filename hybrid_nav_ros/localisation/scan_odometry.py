@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_nav_ros.localisation.alignment import GATE, KERNEL, LEAST_PAIRS, LEVER, Fit, Reference
-from hybrid_nav_ros.localisation.calibration import Calibration, Step, Weighed
+from hybrid_nav_ros.localisation.calibration import WITNESS, Calibration, Step, Weighed
 from hybrid_nav_ros.localisation.covariance import (
     LIKELY,
     NO_SPREAD,
@@ -258,7 +258,8 @@ class ScanOdometry:
             return False
         barely_fits = fit.share < self._usual_share / 2
         far_off = not is_same(guess, fit.pose)
-        if barely_fits and far_off:  # A view that a turn has cut short shows too few clashes.
+        # A view that a turn has cut short shows too few clashes. Walls that have stood will do.
+        if barely_fits and far_off and fit.witnesses.sum() > WITNESS:
             return True
         if self.doubt is not Doubt.NONE and (barely_fits or far_off):
             return True
